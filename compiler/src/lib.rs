@@ -1,0 +1,1 @@
+//! Compiles trigger setups into formulas for event weights.

@@ -1,0 +1,1 @@
+//! Exact event weights for overlapping, prescaled triggers.

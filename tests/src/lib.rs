@@ -1,0 +1,1 @@
+//! Cases, references, examples and benchmarks of unprescale.

@@ -1,0 +1,1 @@
+//! Runs trigger setups without a Rust compiler.
