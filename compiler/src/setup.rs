@@ -1,0 +1,220 @@
+//! A setup that has passed every check of the language.
+//!
+//! Names are resolved to indices into the lists of [`Setup`], and expressions to nodes of its
+//! circuit.
+
+use crate::circuit::{Circuit, Node};
+use crate::diagnostic::Span;
+
+/// See the [module](self). Every list is in the order of declaration.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// The setup's own name.
+    pub name: Name,
+    /// Holds every expression.
+    pub circuit: Circuit,
+    /// The numbers of an event.
+    pub vars: Vec<Input>,
+    /// The yes-or-no values of an event.
+    pub flags: Vec<Input>,
+    /// The numbers of a run.
+    pub params: Vec<Input>,
+    /// The named expressions.
+    pub lets: Vec<Let>,
+    /// Empty where the setup declares none, and is one level.
+    pub levels: Vec<Name>,
+    /// An item's index is also its place in an event's bits.
+    pub items: Vec<Item>,
+    /// The raw bits that items share.
+    pub elements: Vec<Element>,
+    /// Items and elements together: the order of the Bayesian network.
+    pub network: Vec<Source>,
+    /// The items of each coherent set.
+    pub coherent: Vec<Vec<usize>>,
+    /// As declared, or else one for each item.
+    pub chains: Vec<Chain>,
+    /// The arms of `division`, if there is one.
+    pub division: Option<Vec<Region>>,
+}
+
+impl Setup {
+    /// The name of an item or element.
+    pub fn name_of(&self, source: Source) -> &Name {
+        match source {
+            Source::Item(item) => &self.items[item].name,
+            Source::Element(element) => &self.elements[element].name,
+        }
+    }
+
+    /// How an item or element fires.
+    pub fn firing(&self, source: Source) -> &Firing {
+        match source {
+            Source::Item(item) => &self.items[item].firing,
+            Source::Element(element) => &self.elements[element].firing,
+        }
+    }
+
+    /// Whether events carry raw bits.
+    pub fn has_observed(&self) -> bool {
+        self.items.iter().any(|item| item.firing.is_observed())
+    }
+
+    /// The number of 64-bit words that hold one bit for each item.
+    pub fn words(&self) -> usize {
+        self.items.len().div_ceil(64).max(1)
+    }
+}
+
+/// A name where it is declared.
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// The name. That of a chain without one is the chain as it was written.
+    pub text: String,
+    /// Where it stands.
+    pub span: Span,
+    /// The lines of its `///` comment, without the slashes.
+    pub docs: Vec<String>,
+}
+
+/// A var, flag or param.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// Its name.
+    pub name: Name,
+    /// Its column in files: the name, unless `as` gives another.
+    pub column: String,
+}
+
+/// A `let`.
+#[derive(Clone, Debug)]
+pub struct Let {
+    /// Its name.
+    pub name: Name,
+    /// A number or a condition.
+    pub value: Node,
+}
+
+/// What has a raw bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Source {
+    /// An item.
+    Item(usize),
+    /// An element.
+    Element(usize),
+}
+
+/// A trigger item.
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// Its name.
+    pub name: Name,
+    /// The column of its prescale and of its actual bit. That of its raw bit adds `_raw`.
+    pub column: String,
+    /// Its level, 0 where the setup declares none.
+    pub level: usize,
+    /// Its prescale, if that is constant.
+    pub prescale: Option<f64>,
+    /// Whether events carry its actual bit.
+    pub stored: bool,
+    /// How its raw bit comes about.
+    pub firing: Firing,
+}
+
+/// A modelled raw bit that items share.
+#[derive(Clone, Debug)]
+pub struct Element {
+    /// Its name.
+    pub name: Name,
+    /// How it comes about. An element is never observed.
+    pub firing: Firing,
+}
+
+/// How a raw bit comes about.
+#[derive(Clone, Debug)]
+pub struct Firing {
+    /// The expected bit as written, without what it inherits through `requires`.
+    pub expected: Node,
+    /// The condition without which it cannot fire.
+    pub requires: Option<Condition>,
+    /// `None` for an observed item. A modelled bit without an `efficiency` field has 1.
+    pub efficiency: Option<Efficiency>,
+}
+
+impl Firing {
+    /// Whether the raw bit is read from the event.
+    pub fn is_observed(&self) -> bool {
+        self.efficiency.is_none()
+    }
+}
+
+/// The chance that a modelled bit fires.
+#[derive(Clone, Debug)]
+pub struct Efficiency {
+    /// The first that holds applies. A plain efficiency has none.
+    pub arms: Vec<Arm>,
+    /// The plain efficiency, or the value of `else` or `overall`.
+    pub last: Node,
+    /// Whether `last` is the unconditional efficiency.
+    pub overall: bool,
+    /// Where the plain efficiency or the last arm stands.
+    pub span: Span,
+}
+
+/// A conditional efficiency.
+#[derive(Clone, Debug)]
+pub struct Arm {
+    /// When it applies.
+    pub condition: Condition,
+    /// The efficiency.
+    pub value: Node,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// A condition on bits.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    /// The raw bit of an item, or an element.
+    Raw(Source),
+    /// The actual bit of an item.
+    Actual(usize),
+    /// The opposite.
+    Not(Box<Condition>),
+    /// All hold. Without any, this is `true`.
+    All(Vec<Condition>),
+    /// At least one holds. Without any, this is `false`.
+    Any(Vec<Condition>),
+}
+
+impl Condition {
+    /// Calls `visit` with each `Raw` and `Actual` in it.
+    pub fn visit_bits(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Raw(_) | Self::Actual(_) => visit(self),
+            Self::Not(inner) => inner.visit_bits(visit),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().for_each(|part| part.visit_bits(visit));
+            }
+        }
+    }
+}
+
+/// A chain of items through the levels.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    /// Its name, or how it was written.
+    pub name: Name,
+    /// One for each level that it uses, made of `Actual`, `All` and `Any` alone.
+    pub stages: Vec<Condition>,
+}
+
+/// An arm of `division`.
+#[derive(Clone, Debug)]
+pub struct Region {
+    /// When it applies, unless an earlier one does. `else` is `true`.
+    pub condition: Node,
+    /// The chain that it names.
+    pub chain: usize,
+    /// Where it stands.
+    pub span: Span,
+}
