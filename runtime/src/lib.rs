@@ -1,1 +1,4 @@
 //! Exact event weights for overlapping, prescaled triggers.
+
+#[doc(hidden)]
+pub mod lanes;
