@@ -1,0 +1,29 @@
+//! CSV as people and spreadsheets write it, for run tables and events alike.
+//!
+//! Every form that is read gives the values of the clean file. A form with two meanings is refused.
+//!
+//! A [`Reader`] finds the [`Format`] at the start of the file, and then cuts the rest into [`Chunk`]s of whole
+//! records. Chunks can be split into [`Record`]s on any thread, and a [`Cell`] is parsed only on request.
+
+mod cell;
+mod decode;
+mod error;
+mod header;
+mod reader;
+mod record;
+mod sniff;
+#[cfg(test)]
+mod tests;
+
+pub use cell::{Cell, Decimal};
+pub use decode::Decoder;
+pub use error::{Place, TableError, TableErrorKind};
+pub use header::Header;
+pub use reader::{Chunk, Format, Reader};
+pub use record::{Record, Records};
+
+/// The longest record, in bytes.
+pub const MAX_RECORD_BYTES: usize = 16 << 20;
+
+/// The start of a file, in bytes, that holds the header and decides the dialect.
+pub const SAMPLE_BYTES: usize = 1 << 20;

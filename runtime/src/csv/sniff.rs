@@ -1,0 +1,185 @@
+//! Finding the header, the delimiter and the decimal mark at the start of a file.
+
+use std::collections::HashSet;
+
+use super::record::{Scanner, count_lines, is_comment, split_line};
+use super::{Decimal, Format, Header, TableErrorKind};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// A line that may be the header.
+struct Candidate<'a> {
+    names: Vec<String>,
+    /// The columns with wanted names.
+    matches: Vec<usize>,
+    delimiter: u8,
+    commented: bool,
+    line: u64,
+    text: &'a [u8],
+    rest: &'a [u8],
+}
+
+/// The format, and the text after the header.
+pub(super) fn sniff<'a>(
+    file: &str,
+    sample: &'a [u8],
+    wanted: &[impl AsRef<str>],
+) -> Result<(Format, &'a [u8]), TableErrorKind> {
+    if split_line(sample).0.contains(&0)
+        || sample.starts_with(b"PK\x03\x04")
+        || sample.starts_with(b"\xD0\xCF\x11\xE0")
+    {
+        return Err(TableErrorKind::NotText);
+    }
+    let folded = wanted
+        .iter()
+        .map(|name| name.as_ref().to_lowercase())
+        .collect();
+    let mut header = find_header(sample, &folded).ok_or(TableErrorKind::NoHeader)?;
+    let (decimal, width) = survey(&header);
+    let named = header
+        .names
+        .iter()
+        .rposition(|name| !name.is_empty())
+        .map_or(0, |last| last + 1);
+    // A delimiter may end every row, or the header, but not some rows: they may have a comma in a number.
+    let width = width
+        .filter(|&width| width >= named)
+        .unwrap_or(header.names.len());
+    header.names.truncate(named);
+    let format = Format {
+        header: Header::new(file, header.names, wanted).on_line(header.line),
+        header_text: header.text.to_vec(),
+        delimiter: header.delimiter,
+        decimal,
+        width,
+    };
+    Ok((format, header.rest))
+}
+
+/// The line above the data that has most of the wanted names.
+fn find_header<'a>(sample: &'a [u8], wanted: &HashSet<String>) -> Option<Candidate<'a>> {
+    let mut best: Option<Candidate> = None;
+    let mut rest = sample;
+    let mut line = 1;
+    while !rest.is_empty() && !best.as_ref().is_some_and(|best| best.has_data(rest)) {
+        let readings = DELIMITERS
+            .iter()
+            .rev()
+            .filter_map(|&delimiter| Candidate::new(rest, line, delimiter, wanted));
+        if let Some(candidate) =
+            readings.max_by_key(|reading| (reading.matches.len(), reading.names.len()))
+        {
+            best = Some(match best {
+                Some(best) if !candidate.beats(&best) => best,
+                _ => candidate,
+            });
+        }
+        rest = split_line(rest).1;
+        line += 1;
+    }
+    best
+}
+
+impl<'a> Candidate<'a> {
+    fn new(text: &'a [u8], line: u64, delimiter: u8, wanted: &HashSet<String>) -> Option<Self> {
+        let commented = is_comment(text);
+        // NumPy and brilcalc write the header as a comment.
+        let skipped = if commented {
+            text.iter().take_while(|byte| b"# ".contains(byte)).count()
+        } else {
+            0
+        };
+        let mut scanner = Scanner::new(&text[skipped..], line, delimiter, Decimal::Unknown);
+        if !scanner.advance().ok()? || scanner.record.is_blank() {
+            return None;
+        }
+        let names: Vec<String> = scanner
+            .record
+            .cells()
+            .map(|cell| cell.text().into_owned())
+            .collect();
+        let matches: Vec<usize> = (0..names.len())
+            .filter(|&column| wanted.contains(&names[column].to_lowercase()))
+            .collect();
+        let (text, rest) = (scanner.record.text(), scanner.rest);
+        (!commented || !matches.is_empty()).then_some(Self {
+            names,
+            matches,
+            delimiter,
+            commented,
+            line,
+            text,
+            rest,
+        })
+    }
+
+    fn beats(&self, earlier: &Self) -> bool {
+        match (earlier.matches.len(), self.matches.len()) {
+            (0, 0) => earlier.names.len() == 1 && self.names.len() > 1,
+            (_, 0) => false,
+            // Of two commented headers, the one next to the data is in force.
+            (before, now) if earlier.commented => !self.commented || now >= before,
+            (before, now) => now > before,
+        }
+    }
+
+    /// Whether `text` starts with a row of values under this header. Nothing after that is a header.
+    fn has_data(&self, text: &[u8]) -> bool {
+        let mut scanner = Scanner::new(text, 0, self.delimiter, Decimal::Point);
+        if !matches!(scanner.advance(), Ok(true))
+            || scanner.record.width() < self.names.len().min(2)
+        {
+            return false;
+        }
+        let record = &scanner.record;
+        let values = self
+            .matches
+            .iter()
+            .filter(|&&column| column < record.width())
+            .map(|&column| record.cell(column));
+        2 * values
+            .filter(|cell| cell.number().is_ok() || cell.bit().is_ok())
+            .count()
+            > self.matches.len()
+    }
+}
+
+/// The decimal mark of the rows, and their width if all have the same.
+fn survey(header: &Candidate) -> (Decimal, Option<usize>) {
+    let mut scanner = Scanner::new(header.rest, 0, header.delimiter, Decimal::Unknown);
+    let (mut point, mut comma) = (false, false);
+    let mut widths = HashSet::new();
+    while matches!(scanner.advance(), Ok(true)) {
+        let record = &scanner.record;
+        if record.is_blank() {
+            continue;
+        }
+        widths.insert(record.width());
+        for cell in record.cells() {
+            let open = |&byte: &u8| (byte == b'.' && !point) || (byte == b',' && !comma);
+            if cell.bytes().iter().any(open) {
+                let evidence = cell.evidence();
+                point |= evidence == Some(Decimal::Point);
+                comma |= evidence == Some(Decimal::Comma);
+            }
+        }
+    }
+    let decimal = match (point, comma, header.delimiter) {
+        (false, true, _) => Decimal::Comma,
+        (true, false, _) | (true, true, b',') => Decimal::Point,
+        (true, true, _) | (false, false, b';') => Decimal::Unknown,
+        (false, false, _) => Decimal::Point,
+    };
+    // Rows shifted by a comma in a number also end in an empty cell, if the last column is for remarks.
+    let habit = |&width: &usize| {
+        widths.len() == 1
+            && (width <= header.names.len() || header.matches.contains(&(header.names.len() - 1)))
+    };
+    (decimal, widths.iter().copied().next().filter(habit))
+}
+
+/// The line on which `rest`, the end of `sample`, starts.
+pub(super) fn line_of(sample: &[u8], rest: &[u8]) -> u64 {
+    1 + count_lines(&sample[..sample.len() - rest.len()])
+}
