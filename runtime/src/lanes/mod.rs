@@ -11,6 +11,8 @@ mod level;
 pub mod math;
 mod pair;
 mod scalar;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
