@@ -13,7 +13,7 @@ pub struct Pair<T>(T, T);
 
 macro_rules! binary_operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl<T: $operator<Output = T>> $operator for Pair<T> {
+        impl<T: Copy + $operator<Output = T>> $operator for Pair<T> {
             type Output = Self;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -26,7 +26,7 @@ macro_rules! binary_operators {
 
 macro_rules! unary_operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl<T: $operator<Output = T>> $operator for Pair<T> {
+        impl<T: Copy + $operator<Output = T>> $operator for Pair<T> {
             type Output = Self;
 
             #[cfg_attr(not(debug_assertions), inline(always))]

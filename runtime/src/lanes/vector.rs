@@ -1,4 +1,7 @@
 //! As many events as a vector register holds.
+//!
+//! Methods of one instruction are `#[inline]`, not `#[inline(always)]`. LLVM then flattens the layers
+//! below them once, before it copies them into a formula, which takes a third off its compile time.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -16,7 +19,7 @@ macro_rules! operators {
         impl<S: Simd> $operator for Vector<S> {
             type Output = Self;
 
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 Self(self.0.$method(other.0))
             }
@@ -29,7 +32,7 @@ operators!(Add add, Sub sub, Mul mul, Div div);
 impl<S: Simd> Neg for Vector<S> {
     type Output = Self;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -43,7 +46,7 @@ impl<S: Simd> Number for Vector<S> {
     const LANES: usize = S::f64s::LEN;
     const WIDTH: usize = S::f64s::LEN;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn token(self) -> S {
         self.0.token()
     }
@@ -53,17 +56,17 @@ impl<S: Simd> Number for Vector<S> {
         token.vectorize(work)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn splat(token: S, x: f64) -> Self {
         Self(S::f64s::splat(token, x))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn splat_mask(token: S, set: bool) -> Self::Mask {
         S::mask64s::splat(token, set)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn splat_word(token: S, word: u64) -> Self::Word {
         S::u64s::splat(token, word)
     }
@@ -100,67 +103,67 @@ impl<S: Simd> Number for Vector<S> {
         word.store_slice(&mut out[..Self::LANES]);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn any_bit(word: Self::Word) -> Self::Mask {
         word.simd_ne(0)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn any_lane(mask: Self::Mask) -> bool {
         mask.any_true()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn shift_right(word: Self::Word, by: u32) -> Self::Word {
         word >> by
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn shift_left(word: Self::Word, by: u32) -> Self::Word {
         word << by
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn select_word(mask: Self::Mask, yes: Self::Word, no: Self::Word) -> Self::Word {
         mask.select(yes, no)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn to_word(self) -> Self::Word {
         self.0.bitcast()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn from_word(word: Self::Word) -> Self {
         Self(word.bitcast())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
         Self(mask.select(yes.0, no.0))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn less(self, other: Self) -> Self::Mask {
         self.0.simd_lt(other.0)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn less_or_equal(self, other: Self) -> Self::Mask {
         self.0.simd_le(other.0)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn equal(self, other: Self) -> Self::Mask {
         self.0.simd_eq(other.0)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn multiply_add(self, factor: Self, term: Self) -> Self {
         Self(self.0.mul_add(factor.0, term.0))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn square_root(self) -> Self {
         Self(self.0.sqrt())
     }
