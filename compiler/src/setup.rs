@@ -35,6 +35,8 @@ pub struct Setup {
     pub chains: Vec<Chain>,
     /// The arms of `division`, if there is one.
     pub division: Option<Vec<Region>>,
+    /// The vars, flags, params and `let`s that nothing reads.
+    pub(crate) unused: Vec<(String, Span)>,
 }
 
 impl Setup {
@@ -145,6 +147,15 @@ impl Firing {
     pub fn is_observed(&self) -> bool {
         self.efficiency.is_none()
     }
+
+    /// The expected bit with what it inherits through `requires`, given those of earlier bits.
+    pub fn expected_bit(&self, circuit: &mut Circuit, earlier: &impl Fn(Source) -> Node) -> Node {
+        let possible = match &self.requires {
+            Some(requires) => requires.can_be(true, circuit, earlier),
+            None => Node::TRUE,
+        };
+        circuit.and(self.expected, possible)
+    }
 }
 
 /// The chance that a modelled bit fires.
@@ -187,6 +198,32 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// Where it can have the `value`, in three-valued logic: a bit is false where it is not
+    /// `expected`, and else unknown.
+    pub(crate) fn can_be(
+        &self,
+        value: bool,
+        circuit: &mut Circuit,
+        expected: &impl Fn(Source) -> Node,
+    ) -> Node {
+        match self {
+            Self::Raw(_) | Self::Actual(_) if !value => Node::TRUE,
+            Self::Raw(source) => expected(*source),
+            Self::Actual(item) => expected(Source::Item(*item)),
+            Self::Not(inner) => inner.can_be(!value, circuit, expected),
+            Self::All(parts) | Self::Any(parts) => {
+                let parts: Vec<_> = parts
+                    .iter()
+                    .map(|part| part.can_be(value, circuit, expected))
+                    .collect();
+                match matches!(self, Self::All(_)) == value {
+                    true => circuit.all(parts),
+                    false => circuit.any(parts),
+                }
+            }
+        }
+    }
+
     /// Calls `visit` with each `Raw` and `Actual` in it.
     pub fn visit_bits(&self, visit: &mut impl FnMut(&Self)) {
         match self {
@@ -206,6 +243,23 @@ pub struct Chain {
     pub name: Name,
     /// One for each level that it uses, made of `Actual`, `All` and `Any` alone.
     pub stages: Vec<Condition>,
+}
+
+impl Chain {
+    /// The items in it, rising, each once.
+    pub fn items(&self) -> Vec<usize> {
+        let mut items = Vec::new();
+        for stage in &self.stages {
+            stage.visit_bits(&mut |bit| {
+                if let Condition::Actual(item) = bit {
+                    items.push(*item);
+                }
+            });
+        }
+        items.sort_unstable();
+        items.dedup();
+        items
+    }
 }
 
 /// An arm of `division`.

@@ -1,0 +1,206 @@
+//! Errors and warnings about a setup. They hold byte ranges only, and meet the text when rendered.
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use crate::source::Source;
+
+/// A range of bytes in the text of a setup.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    /// The first byte.
+    pub start: usize,
+    /// One past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The bytes `start..end`.
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start, end }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Severity {
+    Error,
+    Warning,
+}
+
+/// One error or warning, with the place that it is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    severity: Severity,
+    pub(crate) span: Span,
+    pub(crate) message: String,
+    pub(crate) labels: Vec<(Span, String)>,
+    pub(crate) help: Vec<String>,
+}
+
+impl Diagnostic {
+    /// A mistake that keeps the setup from compiling.
+    pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            span,
+            message: message.into(),
+            labels: Vec::new(),
+            help: Vec::new(),
+        }
+    }
+
+    /// Something that has a meaning, though probably not the intended one.
+    #[allow(dead_code)]
+    pub(crate) fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(span, message)
+        }
+    }
+
+    /// Points at a related place, or annotates the diagnostic's own.
+    #[must_use]
+    pub(crate) fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    /// Says what to do about it.
+    #[must_use]
+    pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
+        self.help.push(text.into());
+        self
+    }
+
+    /// Whether this is an error and not a warning.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The place that is at fault.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The message in the style of rustc, with file, line, column and a snippet of `source`.
+    pub fn render(&self, source: &Source) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let (own, others): (Vec<_>, Vec<_>) =
+            self.labels.iter().partition(|(span, _)| *span == self.span);
+        let own = own.first().map(|(_, text)| text.as_str());
+        let mut marks = vec![(AnnotationKind::Primary, self.span, own)];
+        marks.extend(
+            others
+                .iter()
+                .map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str()))),
+        );
+
+        // The renderer indexes all the text that it is given, so it gets the marked lines only.
+        let text = source.text();
+        let inside = |offset| text.floor_char_boundary(offset);
+        let (first, last) = marks.iter().fold((text.len(), 0), |(first, last), mark| {
+            (
+                first.min(inside(mark.1.start)),
+                last.max(inside(mark.1.end)),
+            )
+        });
+        let start = text[..first].rfind('\n').map_or(0, |at| at + 1);
+        let end = text[last..].find('\n').map_or(text.len(), |at| last + at);
+        let snippet = Snippet::source(&text[start..end])
+            .path(source.name())
+            .line_start(source.line(start))
+            .annotations(marks.into_iter().map(|(kind, span, label)| {
+                kind.span(inside(span.start) - start..inside(span.end) - start)
+                    .label(label)
+            }));
+        let group = level
+            .primary_title(&self.message)
+            .element(snippet)
+            .elements(self.help.iter().map(|help| Level::HELP.message(help)));
+        Renderer::plain().render(&[group])
+    }
+}
+
+/// The most errors that one phase reports. More would bury the first, and cost time to render.
+pub(crate) const MAX_ERRORS: usize = 100;
+
+/// The errors of one phase.
+#[derive(Default)]
+pub(crate) struct Errors {
+    kept: Vec<Diagnostic>,
+    first_dropped: Option<Span>,
+}
+
+impl Errors {
+    pub fn push(&mut self, error: Diagnostic) {
+        if self.is_full() {
+            self.first_dropped.get_or_insert(error.span);
+        } else {
+            self.kept.push(error);
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.kept.len() >= MAX_ERRORS
+    }
+
+    /// Ends the phase, which fails if it has found an error.
+    pub fn finish(self) -> Result<(), Vec<Diagnostic>> {
+        if self.kept.is_empty() {
+            Ok(())
+        } else {
+            Err(self.into_vec())
+        }
+    }
+
+    /// The errors in the order of the text.
+    pub fn into_vec(mut self) -> Vec<Diagnostic> {
+        self.kept.sort_by_key(|error| error.span.start);
+        self.kept.extend(self.first_dropped.map(|span| {
+            Diagnostic::error(
+                span,
+                format!("stopped here, at the limit of {MAX_ERRORS} errors"),
+            )
+        }));
+        self.kept
+    }
+}
+
+/// A name in backticks, cut short if it would swamp a message.
+pub(crate) fn quoted(name: &str) -> String {
+    match name.char_indices().nth(120) {
+        Some((end, _)) => format!("`{}...`", &name[..end]),
+        None => format!("`{name}`"),
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn closest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    // Each comparison is quadratic in the length, so the search has a budget.
+    let mut cells = 5_000_000_usize;
+    let name = name.to_lowercase();
+    let allowed = (name.chars().count() / 3).clamp(1, 4);
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed)
+        .map_while(|candidate| {
+            cells = cells.checked_sub(candidate.len() * name.len())?;
+            Some((
+                strsim::osa_distance(&name, &candidate.to_lowercase()),
+                candidate,
+            ))
+        })
+        .filter(|&(distance, _)| distance <= allowed && distance < name.len())
+        .min()
+        .map(|(_, candidate)| candidate)
+}

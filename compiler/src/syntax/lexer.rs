@@ -1,0 +1,345 @@
+//! Text to tokens, by Rust's rules, so that a setup means the same in a file and in the macro.
+
+use logos::{Lexer, Logos};
+use unicode_normalization::UnicodeNormalization;
+
+use super::tree::Docs;
+use crate::circuit::Comparison;
+use crate::diagnostic::{Diagnostic, Errors, Span, quoted};
+
+/// The longest name or column, in bytes. Names are repeated in messages and in generated code.
+const MAX_NAME_BYTES: usize = 1000;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(error = Mistake)]
+#[logos(skip r"[ \t\n\r\x0B\x0C\u{85}\u{200E}\u{200F}\u{2028}\u{2029}]+")]
+pub enum Token<'t> {
+    /// Reserved words start out as names too; see [`Token::word`].
+    #[regex(r"(r#)?[_\p{XID_Start}]\p{XID_Continue}*", |lexer| short(lexer.slice()))]
+    Name(&'t str),
+    /// The inside of a string, with its escapes.
+    #[token("\"", string)]
+    Text(&'t str),
+    #[regex("[0-9]", number)]
+    Number(f64),
+    /// A comment, with its text if it documents what follows.
+    #[token("//", line_comment)]
+    #[token("/*", block_comment)]
+    Comment(Option<&'t str>),
+    #[token("<", |_| Comparison::Lt)]
+    #[token("<=", |_| Comparison::Le)]
+    #[token(">", |_| Comparison::Gt)]
+    #[token(">=", |_| Comparison::Ge)]
+    #[token("==", |_| Comparison::Eq)]
+    #[token("!=", |_| Comparison::Ne)]
+    Comparison(Comparison),
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token("(")]
+    OpenParenthesis,
+    #[token(")")]
+    CloseParenthesis,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token("=")]
+    Equals,
+    #[token("=>")]
+    FatArrow,
+    #[token("->")]
+    Arrow,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("!")]
+    Not,
+    #[token("&&")]
+    And,
+    #[token("||")]
+    Or,
+    Bool(bool),
+    Setup,
+    Var,
+    Flag,
+    Param,
+    Let,
+    Level,
+    Item,
+    Element,
+    Chain,
+    Coherent,
+    Division,
+    As,
+    If,
+    Else,
+    Overall,
+    Raw,
+    Actual,
+    /// A word that Rust cannot use as a name even with `r#`, or a reserved word after `r#`.
+    Reserved,
+}
+
+impl<'t> Token<'t> {
+    /// The token of an identifier.
+    pub fn word(word: &'t str) -> Self {
+        if let Some(bare) = word.strip_prefix("r#") {
+            return match Self::word(bare) {
+                name @ Self::Name(_) => name,
+                _ => Self::Reserved,
+            };
+        }
+        match word {
+            "setup" => Self::Setup,
+            "var" => Self::Var,
+            "flag" => Self::Flag,
+            "param" => Self::Param,
+            "let" => Self::Let,
+            "level" => Self::Level,
+            "item" => Self::Item,
+            "element" => Self::Element,
+            "chain" => Self::Chain,
+            "coherent" => Self::Coherent,
+            "division" => Self::Division,
+            "as" => Self::As,
+            "if" => Self::If,
+            "else" => Self::Else,
+            "overall" => Self::Overall,
+            "raw" => Self::Raw,
+            "actual" => Self::Actual,
+            "true" => Self::Bool(true),
+            "false" => Self::Bool(false),
+            "inf" => Self::Number(f64::INFINITY),
+            "nan" => Self::Number(f64::NAN),
+            "self" | "Self" | "super" | "crate" | "_" => Self::Reserved,
+            name => Self::Name(name),
+        }
+    }
+
+    /// Whether this is a word that cannot be a name.
+    pub fn is_reserved(self) -> bool {
+        use Token::*;
+        match self {
+            Number(value) => !value.is_finite(),
+            Bool(_) | Setup | Var | Flag | Param | Let | Level | Item | Element | Chain => true,
+            Coherent | Division | As | If | Else | Overall | Raw | Actual | Reserved => true,
+            _ => false,
+        }
+    }
+}
+
+/// A token between its offsets, as the parser takes it.
+pub type Spanned<'t> = (usize, Token<'t>, usize);
+
+/// The tokens of a text, and its doc comments.
+pub fn lex(text: &str) -> Result<(Vec<Spanned<'_>>, Docs), Vec<Diagnostic>> {
+    let (mut tokens, mut docs) = (Vec::new(), Docs::default());
+    let mut errors = Errors::default();
+    let mut lines = Vec::new();
+    let mut lexer = Token::lexer(text);
+    while let Some(token) = lexer.next() {
+        let (start, end) = (lexer.span().start, lexer.span().end);
+        let token = match token {
+            Ok(Token::Comment(doc)) => {
+                lines.extend(doc.into_iter().flat_map(doc_lines));
+                continue;
+            }
+            Ok(Token::Name(word)) => Token::word(word),
+            Ok(token) => token,
+            Err(mistake) => {
+                errors.push(mistake.explain(text, Span::new(start, end)));
+                if lexer.slice() == "#" && !lexer.remainder().starts_with(['[', '!']) {
+                    // Most likely a comment as in Python, whose words are no further mistakes.
+                    line_comment(&mut lexer);
+                }
+                continue;
+            }
+        };
+        if !lines.is_empty() {
+            docs.insert(start, lines.join("\n").trim_matches('\n').to_owned());
+            lines.clear();
+        }
+        tokens.push((start, token, end));
+    }
+    errors.finish().map(|()| (tokens, docs))
+}
+
+/// A name as rustc hands it to a macro: in Unicode's normal form C.
+pub fn name(word: &str) -> String {
+    if word.is_ascii() {
+        word.to_owned()
+    } else {
+        word.nfc().collect()
+    }
+}
+
+/// The value of a string whose escapes are valid.
+pub fn unescape(inside: &str) -> String {
+    let mut characters = inside.chars();
+    let mut value = String::new();
+    while let Some(character) = characters.next() {
+        value.extend(if character == '\\' {
+            characters.next()
+        } else {
+            Some(character)
+        });
+    }
+    value
+}
+
+/// The lines of a doc comment, without the space that customarily follows `///`.
+fn doc_lines(doc: &str) -> impl Iterator<Item = &str> {
+    doc.split('\n')
+        .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end())
+}
+
+fn short(text: &str) -> Result<&str, Mistake> {
+    if text.len() > MAX_NAME_BYTES {
+        Err(Mistake::TooLong)
+    } else {
+        Ok(text)
+    }
+}
+
+fn line_comment<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Option<&'t str> {
+    let rest = lexer.remainder();
+    let line = &rest[..rest.find('\n').unwrap_or(rest.len())];
+    lexer.bump(line.len());
+    line.strip_prefix('/').filter(|doc| !doc.starts_with('/'))
+}
+
+fn block_comment<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Result<Option<&'t str>, Mistake> {
+    let rest = lexer.remainder();
+    let (mut depth, mut at) = (1_usize, 0);
+    while depth > 0 {
+        match rest.as_bytes()[at..] {
+            [b'/', b'*', ..] => (depth, at) = (depth + 1, at + 2),
+            [b'*', b'/', ..] => (depth, at) = (depth - 1, at + 2),
+            [_, ..] => at += 1,
+            [] => {
+                lexer.bump(at);
+                return Err(Mistake::OpenComment);
+            }
+        }
+    }
+    lexer.bump(at);
+    let doc = rest[..at - 2].strip_prefix('*');
+    Ok(doc.filter(|doc| !doc.is_empty() && !doc.starts_with('*')))
+}
+
+fn string<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Result<&'t str, Mistake> {
+    let rest = lexer.remainder();
+    let mut characters = rest.char_indices();
+    let mut mistake = None;
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '"' => {
+                lexer.bump(at + 1);
+                return mistake.map_or_else(|| short(&rest[..at]), Err);
+            }
+            '\\' if !matches!(characters.next(), Some((_, '"' | '\\'))) => {
+                mistake = Some(Mistake::Escape);
+            }
+            '\n' => break,
+            _ => {}
+        }
+    }
+    lexer.bump(characters.offset());
+    Err(Mistake::OpenString)
+}
+
+/// Takes all that Rust takes for one literal, so that `10GeV` is one mistake and not two tokens.
+fn number<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Result<f64, Mistake> {
+    let continues = |c: char| c.is_alphanumeric() || c == '_';
+    let mut previous = '0';
+    loop {
+        let mut ahead = lexer.remainder().chars();
+        let (Some(next), after) = (ahead.next(), ahead.next()) else {
+            break;
+        };
+        let belongs = match next {
+            '.' => !after.is_some_and(|c| c == '.' || (continues(c) && !c.is_ascii_digit())),
+            '+' | '-' => matches!(previous, 'e' | 'E'),
+            _ => continues(next),
+        };
+        if !belongs {
+            break;
+        }
+        lexer.bump(next.len_utf8());
+        previous = next;
+    }
+    match lexer.slice().replace('_', "").parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(_) => Err(Mistake::Overflow),
+        Err(_) => Err(Mistake::Number),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Mistake {
+    #[default]
+    Character,
+    Number,
+    Overflow,
+    Escape,
+    OpenString,
+    OpenComment,
+    TooLong,
+}
+
+impl Mistake {
+    fn explain(self, text: &str, span: Span) -> Diagnostic {
+        let found = &text[span.start..span.end];
+        let opening = |length| Span::new(span.start, span.start + length);
+        match self {
+            Self::Character => stray(text[span.start..].chars().next().unwrap_or(' '), span),
+            Self::Number => Diagnostic::error(span, format!("{} is not a number", quoted(found)))
+                .help("numbers look like `1`, `0.5`, `1e-3` or `10_000`, and no name starts with a digit"),
+            Self::Overflow => Diagnostic::error(span, "this number is too large for an `f64`")
+                .help("infinity is written `inf`"),
+            Self::Escape => Diagnostic::error(span, "unknown escape in this string")
+                .help(r#"the only escapes are `\"` and `\\`"#),
+            Self::OpenString => Diagnostic::error(opening(1), "this string does not end on its line"),
+            Self::OpenComment => Diagnostic::error(opening(2), "this comment never ends"),
+            Self::TooLong => Diagnostic::error(
+                span,
+                format!("this name is longer than the limit of {MAX_NAME_BYTES} bytes"),
+            ),
+        }
+    }
+}
+
+fn stray(character: char, span: Span) -> Diagnostic {
+    let shown = if character.is_ascii_graphic() {
+        format!("`{character}`")
+    } else {
+        format!("U+{:04X}", u32::from(character))
+    };
+    let error = Diagnostic::error(span, format!("unexpected character {shown}"));
+    error.help(match character {
+        '&' => "\"and\" is written `&&`",
+        '|' => "\"or\" is written `||`",
+        '^' => "a power is written `pow(x, y)`",
+        '#' => "a comment starts with `//`",
+        '%' => "write a fraction, such as `0.95`",
+        '.' => "a number starts with a digit, as in `0.5`; a column with a dot needs `name as \"column\"`",
+        '\'' | '\u{2018}' | '\u{2019}' | '\u{201c}' | '\u{201d}' => "a string stands between two `\"`",
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => "a minus is written `-`",
+        '\u{2192}' => "an arrow is written `->`",
+        _ if character.is_whitespace() => "replace it with a plain space",
+        _ => "remove it",
+    })
+}

@@ -1,0 +1,110 @@
+//! Large setups check, and those past a limit are refused by its name.
+
+use std::fmt::Write;
+use std::thread;
+
+use unprescale_compiler::check;
+
+/// The messages for a setup that is checked and dropped on a small stack.
+fn messages(body: String) -> Vec<String> {
+    let run = move || {
+        let errors = check(&format!("setup s {{ var x; item z; {body} }}")).err();
+        errors
+            .iter()
+            .flatten()
+            .map(|error| error.message().to_owned())
+            .collect()
+    };
+    thread::Builder::new()
+        .stack_size(2 << 20)
+        .spawn(run)
+        .unwrap()
+        .join()
+        .unwrap()
+}
+
+#[test]
+fn nesting_is_limited_before_the_stack_is() {
+    for (start, open, inner, close, end) in [
+        ("let v = ", "(", "x", ")", ";"),
+        ("let v = ", "-", "x", "", ";"),
+        ("let v = ", "abs(", "x", ")", ";"),
+        ("let v = ", "if x > 0 { ", "x", " } else { 1 }", ";"),
+        ("let v = ", "binned(x, [0, 1], [", "x", "])", ";"),
+        ("let v = ", "1 + x * (", "x", ")", ";"),
+        ("item a { requires: ", "!", "raw(z)", "", "}"),
+        ("chain ", "(z || ", "z", ")", ";"),
+    ] {
+        let nested = |n| {
+            messages(format!(
+                "{start}{}{inner}{}{end}",
+                open.repeat(n),
+                close.repeat(n)
+            ))
+        };
+        assert_eq!(nested(80), [""; 0], "{open}");
+        for depth in [127, 254, 255] {
+            assert!(
+                nested(depth)
+                    .iter()
+                    .all(|message| message.contains("limit of 256"))
+            );
+        }
+        assert_eq!(
+            nested(10_000),
+            ["this expression is nested deeper than the limit of 256"]
+        );
+    }
+}
+
+#[test]
+fn long_expressions_are_not_nested() {
+    let branches = "if x < 1 { 1 } else ".repeat(5_000);
+    assert_eq!(messages(format!("let v = {branches} {{ 0 }};")), [""; 0]);
+    assert_eq!(
+        messages(format!("let v = x{};", " + x".repeat(50_000))),
+        [""; 0]
+    );
+    assert_eq!(
+        messages(format!("let v = x{};", "+x".repeat(100_000))),
+        ["this expression is longer than the limit of 100000 parts"]
+    );
+}
+
+#[test]
+fn a_menu_of_40_000_items_and_chains_checks() {
+    let (mut seeds, mut paths, mut chains) = (String::new(), String::new(), String::new());
+    for i in 0..20_000 {
+        write!(seeds, "item a{i} {{ efficiency: 1, stored: false }}").unwrap();
+        write!(paths, "item b{i}; item c{i};").unwrap();
+        write!(chains, "chain a{i} -> b{i}; chain (a0 || a{i}) -> c{i};").unwrap();
+    }
+    let setup = check(&format!(
+        "setup s {{ level A {{ {seeds} }} level B {{ {paths} }} {chains} }}"
+    ));
+    assert_eq!(setup.unwrap().chains.len(), 40_000);
+}
+
+#[test]
+fn sizes_and_errors_are_limited() {
+    let name = "a".repeat(1001);
+    assert_eq!(
+        messages(format!("item {name};")),
+        ["this name is longer than the limit of 1000 bytes"]
+    );
+    assert_eq!(
+        messages(" ".repeat(16 << 20)),
+        ["the setup is larger than the limit of 16 MiB"]
+    );
+    assert_eq!(
+        messages("chain z;".repeat(100_001)),
+        ["the setup has 100001 chains, past the limit of 100000"]
+    );
+    for mistake in ["chain y;", "item a b;", "?"] {
+        let messages = messages(mistake.repeat(1000));
+        assert_eq!(
+            messages[100..],
+            ["stopped here, at the limit of 100 errors"]
+        );
+    }
+}
