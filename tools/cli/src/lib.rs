@@ -1,7 +1,10 @@
 //! The `unprescale` command, as a library so that the Python wheel can carry it too.
 
+mod import;
+
 use std::error::Error;
 use std::ffi::OsString;
+use std::io;
 
 use clap::{Parser, Subcommand};
 
@@ -17,11 +20,17 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Start from brilcalc tables or correctionlib maps
+    #[command(subcommand)]
+    Import(import::Import),
+}
 
 impl Command {
     fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Import(command) => command.run(),
+        }
     }
 }
 
@@ -38,9 +47,14 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     match arguments.command.run() {
         Ok(()) => 0,
+        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => 0,
         Err(error) => {
             eprintln!("error: {error}");
             1
         }
     }
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
 }

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
+use unprescale::csv::Decoder;
 
 /// The most bytes of JSON, after decompression.
 const MAX_BYTES: u64 = 128 << 20;
@@ -48,7 +49,9 @@ pub(crate) fn read(mut source: impl Read) -> Result<String, String> {
 
 fn decode(source: impl Read) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    Decoder::new(source)?
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -1,5 +1,6 @@
 //! Runs trigger setups without a Rust compiler.
 
+pub mod import;
 mod json;
 mod mask;
 
