@@ -124,6 +124,15 @@ impl<R: Read> Reader<R> {
         &self.format
     }
 
+    /// The records that were read along with the header. They are still to come from `next_chunk`.
+    pub fn peek(&self) -> Chunk {
+        let end = last_record_end(&self.pending, self.format.delimiter);
+        Chunk {
+            bytes: self.pending[..end].to_vec(),
+            line: self.line,
+        }
+    }
+
     /// The next records, or `None` at the end.
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>, TableError> {
         let file = self.format.header.file();

@@ -1,0 +1,208 @@
+//! What to read of each event, and where one file has it.
+
+use std::collections::BTreeSet;
+
+use unprescale::TableError;
+use unprescale::csv::Header;
+use unprescale_compiler::setup::Setup;
+
+/// Whether a column must be there.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Need {
+    /// It is not read.
+    #[default]
+    No,
+    /// It is read from the files that have it.
+    Optional,
+    /// A file without it is refused.
+    Required,
+}
+
+/// The columns that are read into a [`Batch`](super::Batch).
+#[derive(Debug, Clone, Default)]
+pub struct Selection {
+    /// The column `run`.
+    pub run: Need,
+    /// The column `block`, or else `luminosityBlock`.
+    pub block: Need,
+    /// Columns of numbers.
+    pub vars: Vec<String>,
+    /// Columns of yes or no.
+    pub flags: Vec<String>,
+    /// The index of an item, and the column of its actual bit.
+    pub actual: Vec<(usize, String)>,
+    /// The index of an item, and the column of its raw bit.
+    pub raw: Vec<(usize, String)>,
+    /// The words that hold one bit for each item.
+    pub words: usize,
+    /// Whether an actual bit is 0 in a file that lacks its column.
+    pub missing_bits_zero: bool,
+}
+
+impl Selection {
+    /// What weighing needs, apart from the run and the block.
+    pub fn of(setup: &Setup) -> Self {
+        let chained: BTreeSet<usize> = setup
+            .chains
+            .iter()
+            .flat_map(|chain| chain.items())
+            .collect();
+        let items = || setup.items.iter().enumerate();
+        let stored = items().filter(|(index, item)| item.stored && chained.contains(index));
+        let observed = items().filter(|(_, item)| item.firing.is_observed());
+        Self {
+            vars: setup.vars.iter().map(|var| var.column.clone()).collect(),
+            flags: setup.flags.iter().map(|flag| flag.column.clone()).collect(),
+            actual: stored
+                .map(|(index, item)| (index, item.column.clone()))
+                .collect(),
+            raw: observed
+                .map(|(index, item)| (index, format!("{}_raw", item.column)))
+                .collect(),
+            words: setup.words(),
+            ..Self::default()
+        }
+    }
+
+    /// Every name that may be looked up in a header.
+    pub(super) fn wanted(&self) -> Vec<&str> {
+        let bits = self
+            .actual
+            .iter()
+            .chain(&self.raw)
+            .map(|(_, column)| column);
+        let named = self
+            .vars
+            .iter()
+            .chain(&self.flags)
+            .chain(bits)
+            .map(String::as_str);
+        ["run", "block", "luminosityBlock"]
+            .into_iter()
+            .chain(named)
+            .collect()
+    }
+}
+
+/// A column of a file, or one entry of a column of lists.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Source {
+    pub column: usize,
+    pub entry: Option<usize>,
+}
+
+impl Source {
+    pub fn whole(column: usize) -> Self {
+        Self {
+            column,
+            entry: None,
+        }
+    }
+
+    /// Its name, in the file's spelling.
+    pub fn name(self, header: &Header) -> String {
+        let name = &header.names()[self.column];
+        self.entry
+            .map_or_else(|| name.clone(), |entry| format!("{name}[{entry}]"))
+    }
+}
+
+/// Splits `name[i]`.
+pub(super) fn list_entry(name: &str) -> Option<(&str, usize)> {
+    let (list, entry) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((list, entry.parse().ok()?))
+}
+
+/// Where one file has a [`Selection`].
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub run: Option<Source>,
+    pub block: Option<Source>,
+    pub vars: Vec<Source>,
+    pub flags: Vec<Source>,
+    pub actual: Vec<(usize, Source)>,
+    pub raw: Vec<(usize, Source)>,
+    pub words: usize,
+    /// The columns of actual bits that the file lacks.
+    pub absent: Vec<String>,
+}
+
+impl Plan {
+    pub fn new(
+        selection: &Selection,
+        header: &Header,
+        has_lists: bool,
+    ) -> Result<Self, TableError> {
+        let find = |name: &str| match (header.find(name)?, list_entry(name)) {
+            (None, Some((list, entry))) if has_lists => {
+                Ok(header.find(list)?.map(|column| Source {
+                    column,
+                    entry: Some(entry),
+                }))
+            }
+            (column, _) => Ok(column.map(Source::whole)),
+        };
+        let require = |name: &String| find(name)?.ok_or_else(|| header.missing(name));
+        let first_of = |need, names: &[&str]| {
+            let found = names
+                .iter()
+                .filter(|_| need != Need::No)
+                .find_map(|name| find(name).transpose())
+                .transpose()?;
+            if found.is_none() && need == Need::Required {
+                Err(header.missing(names[0]))
+            } else {
+                Ok(found)
+            }
+        };
+        let mut plan = Self {
+            run: first_of(selection.run, &["run"])?,
+            block: first_of(selection.block, &["block", "luminosityBlock"])?,
+            vars: selection
+                .vars
+                .iter()
+                .map(require)
+                .collect::<Result<_, _>>()?,
+            flags: selection
+                .flags
+                .iter()
+                .map(require)
+                .collect::<Result<_, _>>()?,
+            actual: Vec::new(),
+            raw: selection
+                .raw
+                .iter()
+                .map(|(item, name)| Ok((*item, require(name)?)))
+                .collect::<Result<_, TableError>>()?,
+            words: selection.words,
+            absent: Vec::new(),
+        };
+        for (item, name) in &selection.actual {
+            match find(name)? {
+                Some(source) => plan.actual.push((*item, source)),
+                None if selection.missing_bits_zero => plan.absent.push(name.clone()),
+                None => return Err(header.missing(name)),
+            }
+        }
+        Ok(plan)
+    }
+
+    /// All that is read, and as what.
+    pub fn sources(&self) -> impl Iterator<Item = (Source, super::Kind)> {
+        use super::Kind::{Bit, Number, Whole};
+        let wholes = self
+            .run
+            .iter()
+            .chain(&self.block)
+            .map(|&source| (source, Whole));
+        let bits = self
+            .actual
+            .iter()
+            .chain(&self.raw)
+            .map(|(_, source)| source)
+            .chain(&self.flags);
+        wholes
+            .chain(self.vars.iter().map(|&source| (source, Number)))
+            .chain(bits.map(|&source| (source, Bit)))
+    }
+}

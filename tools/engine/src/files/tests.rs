@@ -1,0 +1,95 @@
+use std::num::NonZero;
+use std::path::Path;
+
+use super::*;
+
+/// Enough for several pieces in every format.
+const EVENTS: u32 = 30_000;
+
+fn pt(event: u32) -> f64 {
+    if event.is_multiple_of(11) {
+        f64::NAN
+    } else {
+        f64::from(event) / 7.0
+    }
+}
+
+fn write(path: &Path) {
+    let columns = [("run", Kind::Whole), ("pt", Kind::Number), ("a", Kind::Bit)]
+        .map(|(name, kind)| (name.to_owned(), kind));
+    let mut writer = Writer::new(Target::create(Some(path), &[]).unwrap(), &columns).unwrap();
+    for events in [0..100, 100..EVENTS] {
+        let columns = vec![
+            Values::Whole(events.clone().collect()),
+            Values::Number(events.clone().map(pt).collect()),
+            Values::Bit(events.map(|event| event % 3 == 0).collect()),
+        ];
+        writer
+            .write(writer.encoder().encode(columns).unwrap())
+            .unwrap();
+    }
+    writer.finish().unwrap();
+}
+
+fn open(path: &Path, vars: &[&str]) -> Inputs {
+    let vars = vars.iter().map(|var| var.to_string()).collect();
+    let selection = Selection {
+        run: Need::Required,
+        vars,
+        actual: vec![(65, "a".into())],
+        words: 2,
+        ..Selection::default()
+    };
+    Inputs::open(&[path], selection)
+        .unwrap()
+        .with_threads(NonZero::new(3))
+}
+
+#[test]
+fn every_format_extends_into_every_other_and_reads_back_exactly() {
+    let folder = tempfile::tempdir().unwrap();
+    for (from, to) in [
+        ("csv", "csv.gz"),
+        ("csv.gz", "parquet"),
+        ("parquet", "parquet"),
+        ("parquet", "csv"),
+    ] {
+        let (from, to) = (
+            folder.path().join(format!("from.{from}")),
+            folder.path().join(format!("to.{to}")),
+        );
+        write(&from);
+        let inputs = open(&from, &[]);
+        let extension = Extension::new(
+            &inputs,
+            Target::create(Some(&to), &[]).unwrap(),
+            None,
+            "third",
+        )
+        .unwrap();
+        let third = |batch: Batch| {
+            Ok::<_, FileError>((
+                batch.run.iter().map(|&run| f64::from(run) / 3.0).collect(),
+                (),
+            ))
+        };
+        extension.write(third, Ok).unwrap();
+
+        let mut event = 0;
+        let check = |batch: Batch| {
+            for row in 0..batch.len() {
+                assert_eq!(batch.run[row], event);
+                assert_eq!(batch.vars[0][row].to_bits(), pt(event).to_bits());
+                assert_eq!(batch.vars[1][row], f64::from(event) / 3.0);
+                assert_eq!(
+                    batch.actual[2 * row..][..2],
+                    [0, 2 * u64::from(event % 3 == 0)]
+                );
+                event += 1;
+            }
+            Ok::<_, FileError>(())
+        };
+        open(&to, &["pt", "third"]).scan(Ok, check).unwrap();
+        assert_eq!(event, EVENTS);
+    }
+}

@@ -1,0 +1,191 @@
+//! Output that appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{Builder, TempPath};
+
+/// A file that takes its name on [`commit`](Self::commit). Until then, a file of that name is untouched, and dropping
+/// leaves nothing behind. A device or a pipe is written directly. Writes are not buffered.
+#[derive(Debug)]
+pub struct AtomicFile {
+    file: File,
+    state: State,
+}
+
+#[derive(Debug)]
+enum State {
+    Direct,
+    /// The file has no name, so not even a killed process leaves it behind.
+    #[cfg(target_os = "linux")]
+    Unnamed(PathBuf),
+    Named(TempPath, PathBuf),
+}
+
+impl AtomicFile {
+    /// Starts the file at `path`, which may be none of `inputs`.
+    pub fn create(path: impl AsRef<Path>, inputs: &[impl AsRef<Path>]) -> io::Result<Self> {
+        let path = path.as_ref();
+        let existing = fs::metadata(path).ok();
+        if existing
+            .as_ref()
+            .is_some_and(|existing| !existing.is_file())
+        {
+            return Ok(Self {
+                file: OpenOptions::new().write(true).open(path)?,
+                state: State::Direct,
+            });
+        }
+        refuse_input(path, inputs)?;
+        if existing
+            .as_ref()
+            .is_some_and(|existing| existing.permissions().readonly())
+        {
+            return Err(io::Error::new(
+                ErrorKind::PermissionDenied,
+                "it is read-only",
+            ));
+        }
+        // A symbolic link stays, and its target is replaced.
+        let output = Self::beside(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)?;
+        if let Some(existing) = existing {
+            // Not every file system has permissions.
+            let _ = output.file.set_permissions(existing.permissions());
+        }
+        Ok(output)
+    }
+
+    fn beside(target: PathBuf) -> io::Result<Self> {
+        #[cfg(target_os = "linux")]
+        if let Some(file) = unnamed::create(folder(&target)) {
+            return Ok(Self {
+                file,
+                state: State::Unnamed(target),
+            });
+        }
+        let (file, path) = temporary()
+            .make_in(folder(&target), |path| File::create_new(path))?
+            .into_parts();
+        Ok(Self {
+            file,
+            state: State::Named(path, target),
+        })
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self) -> io::Result<()> {
+        let (path, target) = match self.state {
+            State::Direct => return Ok(()),
+            #[cfg(target_os = "linux")]
+            State::Unnamed(target) => {
+                let linked =
+                    temporary().make_in(folder(&target), |path| unnamed::link(&self.file, path))?;
+                (linked.into_temp_path(), target)
+            }
+            State::Named(path, target) => {
+                // A network file system reports a full disk only now.
+                self.file.sync_data()?;
+                (path, target)
+            }
+        };
+        drop(self.file);
+        Ok(path.persist(target)?)
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+/// Fails if `output` is a file that is among `inputs`, under whatever name. `-` is standard input.
+pub(crate) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> io::Result<()> {
+    let real = |path: &Path| {
+        fs::canonicalize(if path == Path::new("-") {
+            Path::new("/dev/stdin")
+        } else {
+            path
+        })
+        .ok()
+    };
+    let output = real(output).filter(|path| path.is_file());
+    if output.is_some() && inputs.iter().any(|input| real(input.as_ref()) == output) {
+        return Err(io::Error::new(
+            ErrorKind::InvalidInput,
+            "it is also an input",
+        ));
+    }
+    Ok(())
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn temporary() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(".unprescale-").suffix(".tmp");
+    builder
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    /// `None` where the system cannot make such a file, or could not name it later.
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        handle(&file).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, path: &Path) -> io::Result<()> {
+        Ok(linkat(
+            CWD,
+            handle(file),
+            CWD,
+            path,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
+    }
+
+    fn handle(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_commit_changes_the_folder() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.csv");
+        fs::write(&path, "old").unwrap();
+        for (commit, content) in [(false, "old"), (true, "new")] {
+            let mut file = AtomicFile::create(&path, &["other.csv"]).unwrap();
+            file.write_all(b"new").unwrap();
+            if commit {
+                file.commit().unwrap()
+            } else {
+                drop(file)
+            }
+            assert_eq!(fs::read_to_string(&path).unwrap(), content);
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        }
+        let error = AtomicFile::create(&path, &[folder.path().join("./out.csv")]).unwrap_err();
+        assert_eq!(error.to_string(), "it is also an input");
+    }
+}
