@@ -1,0 +1,66 @@
+mod coverage;
+mod formats;
+mod real;
+mod seeds;
+
+use unprescale_engine::Mask;
+use unprescale_engine::import::ImportError;
+use unprescale_engine::import::brilcalc::{Imported, Importer, Unmatched};
+
+const HEADER: &str = "# run,cmsls,prescidx,totprescval,hltpath/prescval,logic,l1bit/prescval\n";
+
+/// A prescale file from rows of `run block path/prescale logic seed/prescale...`. No test depends on the total.
+fn prescales(rows: &[&str]) -> String {
+    let line = |row: &&str| {
+        let cells: Vec<_> = row.splitn(5, ' ').collect();
+        format!("{},{},0,1,{}\n", cells[0], cells[1], cells[2..].join(","))
+    };
+    HEADER.to_owned() + &rows.iter().map(line).collect::<String>()
+}
+
+/// A luminosity file in which block `b` has `b` /pb, for the first `blocks` blocks of each run.
+fn lumi(runs: &[u32], blocks: u32) -> String {
+    let lines = runs
+        .iter()
+        .flat_map(|run| (1..=blocks).map(move |b| format!("{run}:1,{b}:{b},99,{b}\n")));
+    "#run:fill,ls,delivered(/pb),recorded(/pb)\n".to_owned() + &lines.collect::<String>()
+}
+
+fn import_with(
+    prescales: &[&str],
+    lumi: &[&str],
+    mask: Option<&str>,
+    unmatched: Unmatched,
+) -> Result<Imported, ImportError> {
+    let mut importer = Importer::new();
+    for (index, text) in prescales.iter().enumerate() {
+        importer.add_prescales(&format!("p{index}"), text.as_bytes())?;
+    }
+    for (index, text) in lumi.iter().enumerate() {
+        importer.add_lumi(&format!("l{index}"), text.as_bytes())?;
+    }
+    let imported = importer.finish(mask.map(parse_mask).as_ref(), unmatched)?;
+    unprescale_compiler::check(imported.setup()).unwrap();
+    Ok(imported)
+}
+
+fn import(prescales: &str, lumi: &str) -> Result<Imported, ImportError> {
+    import_with(&[prescales], &[lumi], None, Unmatched::Refuse)
+}
+
+fn parse_mask(text: &str) -> Mask {
+    Mask::from_bytes(text.as_bytes()).unwrap()
+}
+
+fn rows(imported: &Imported) -> Vec<&str> {
+    imported.run_table().lines().collect()
+}
+
+#[track_caller]
+fn assert_noted(imported: &Imported, words: &str) {
+    assert!(
+        imported.notes().iter().any(|note| note.contains(words)),
+        "{:?}",
+        imported.notes()
+    );
+}

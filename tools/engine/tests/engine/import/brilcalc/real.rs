@@ -1,0 +1,125 @@
+//! CMS's own tables, against brilcalc's effective luminosities.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::PathBuf;
+
+use super::*;
+use crate::import::assert_close;
+use crate::test_data;
+
+fn files(folder: &str) -> Vec<PathBuf> {
+    fs::read_dir(test_data(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect()
+}
+
+fn import_year(year: &str, prescales: &str) -> Imported {
+    let mut importer = Importer::new();
+    for file in files(&format!("{year}/{prescales}")) {
+        importer.read_prescales(file).unwrap();
+    }
+    importer
+        .read_lumi(&files(&format!("{year}/lumi"))[0])
+        .unwrap();
+    let golden = files(year).into_iter().find(|file| file.is_file()).unwrap();
+    importer
+        .finish(Some(&Mask::read(golden).unwrap()), Unmatched::Skip)
+        .unwrap()
+}
+
+/// brilcalc's answer for a path in each imported run, in /pb.
+fn by_path(year: &str, path: &str, imported: &Imported) -> BTreeMap<u32, f64> {
+    let runs: BTreeSet<_> = imported.mask().ranges().map(|(run, _)| run).collect();
+    let own = |file: &PathBuf| file.to_str().unwrap().contains(&format!("lumi_{path}_"));
+    let text = fs::read_to_string(
+        files(&format!("{year}/lumi_by_path"))
+            .into_iter()
+            .find(own)
+            .unwrap(),
+    )
+    .unwrap();
+    let rows = text
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| line.split([':', ',']).collect::<Vec<_>>());
+    let rows = rows.filter(|cells| cells[6].rsplit_once("_v").unwrap().0 == path);
+    let rows = rows.map(|cells| {
+        (
+            cells[0].parse().unwrap(),
+            1e3 * cells[8].parse::<f64>().unwrap(),
+        )
+    });
+    rows.filter(|(run, _)| runs.contains(run)).collect()
+}
+
+/// Our effective luminosity over brilcalc's.
+fn ratio(year: &str, imported: &Imported, path: &str) -> f64 {
+    let ours = imported
+        .effective_lumi()
+        .find(|&(name, _)| name == path)
+        .unwrap()
+        .1;
+    let theirs: f64 = by_path(year, path, imported).values().sum();
+    eprintln!(
+        "{year} {path}: {ours:.7} against {theirs:.7} /pb, {:+.4}%",
+        100.0 * (ours / theirs - 1.0)
+    );
+    ours / theirs
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs UNPRESCALE_TEST_DATA")]
+fn the_jet_paths_of_2024_by_run() {
+    let imported = import_year("cms2024", "prescales");
+    assert_noted(&imported, "380126, 380127, 380128");
+    assert_eq!(imported.effective_lumi().count(), 10);
+    for (path, _) in imported.effective_lumi() {
+        let tolerance = if path == "HLT_PFJet80" { 7e-3 } else { 5e-4 };
+        assert_close(ratio("cms2024", &imported, path), 1.0, tolerance);
+    }
+}
+
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs UNPRESCALE_TEST_DATA")]
+fn five_columns_of_2024() {
+    let imported = import_year("cms2024", "prescales_5col");
+    assert_close(ratio("cms2024", &imported, "HLT_PFJet40"), 1.0, 5e-4);
+}
+
+/// The file by block has the data tag 23v1 and the file by path has 24v2. They differ by 1.2%, so the check is that
+/// one factor relates them in every run.
+#[test]
+#[cfg_attr(not(test_data), ignore = "needs UNPRESCALE_TEST_DATA")]
+fn a_part_of_2022_by_block() {
+    let imported = import_year("cms2022", "prescales");
+    // The file's own footer.
+    assert_close(imported.lumi(), 2985.663222373, 1e-12);
+    let factor = ratio("cms2022", &imported, "HLT_PFJet80");
+    assert_close(factor, 1.0, 0.013);
+
+    let rows = rows(&imported);
+    let column = |name| {
+        rows[0]
+            .split(',')
+            .position(|column| column == name)
+            .unwrap()
+    };
+    let mut ours = BTreeMap::<u32, f64>::new();
+    for row in &rows[1..] {
+        let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let prescale = cells[column("L1_SingleJet60")] * cells[column("HLT_PFJet80")];
+        *ours.entry(cells[0] as u32).or_default() += if prescale == 0.0 {
+            0.0
+        } else {
+            cells[2] / prescale
+        };
+    }
+    let theirs = by_path("cms2022", "HLT_PFJet80", &imported);
+    assert_eq!((ours.len(), theirs.len()), (44, 44));
+    for (run, theirs) in theirs {
+        // brilcalc's last digit is 1e-6 /pb.
+        assert_close(ours[&run] / factor, theirs, 2e-4 + 0.5e-6 / theirs);
+    }
+}
