@@ -129,7 +129,7 @@ impl<'a> Cell<'a> {
     }
 
     /// The decimal mark that this cell proves, if it does.
-    pub(super) fn evidence(self) -> Option<Decimal> {
+    pub fn evidence(self) -> Option<Decimal> {
         let text = self.text();
         let mark = text.chars().rfind(|c| matches!(c, '.' | ','))?;
         let proves = text.matches(mark).count() == 1 && parse(&text, Decimal::Unknown).is_ok();

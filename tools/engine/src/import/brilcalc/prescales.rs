@@ -113,8 +113,8 @@ impl Prescales {
         }
         // For a run of which it has no prescales, brilcalc writes None, names without numbers and a total of 1.
         let (block, setting) = match hlt {
-            _ if is_none(block) && hlt.is_none_or(is_none) => (0, None),
             _ if block == "None" => (0, None),
+            None if block.is_empty() => (0, None),
             Some(hlt) => (row.whole("cmsls", block)?, self.setting(row, name, hlt)?),
             None => {
                 return Err(Input
@@ -182,11 +182,16 @@ impl Prescales {
             "ONE" | "OR" => {}
             "AND" => setting.needs_all = true,
             _ if hlt == 0.0 && is_none(logic) => return Ok(Some(setting)),
-            _ => {
-                let cause = "is not ONE, OR or AND; brilcalc gives none where the seeds have a NOT";
+            _ if is_none(logic) => {
                 return Err(
-                    Unsupported.because(format_args!("the logic {} {cause}", quoted(logic)))
+                    Unsupported.because("no logic is given, as when a path's seeds have a NOT")
                 );
+            }
+            _ => {
+                return Err(Input.because(format_args!(
+                    "the logic {} is not ONE, OR or AND",
+                    quoted(logic)
+                )));
             }
         }
         for seed in unwrap_seeds(text).split_whitespace() {

@@ -86,15 +86,12 @@ impl Row<'_> {
 
     fn cell<'t>(&self, text: &'t str) -> Cell<'t> {
         // Only a spreadsheet writes other delimiters, and it may have changed the decimal mark too.
-        let own = matches!(self.header.delimiter, ',' | '|');
-        Cell::new(
-            text.as_bytes(),
-            if own {
-                Decimal::Point
-            } else {
-                Decimal::Unknown
-            },
-        )
+        let evidence = |cell: &String| Cell::new(cell.as_bytes(), Decimal::Unknown).evidence();
+        let decimal = match self.header.delimiter {
+            ',' | '|' => Some(Decimal::Point),
+            _ => self.cells.iter().find_map(evidence),
+        };
+        Cell::new(text.as_bytes(), decimal.unwrap_or(Decimal::Unknown))
     }
 }
 

@@ -290,3 +290,15 @@ fn limits_are_named() {
         "limit of 10000 items",
     );
 }
+
+#[test]
+fn a_spreadsheets_decimal_mark_needs_evidence() {
+    let recorded = |cells: &str| {
+        let lumi = format!("#run:fill;ls;recorded(/pb);avgpu\n7:1;1:1;{cells}\n");
+        import(&prescales(&["7 1 HLT_A/1 ONE L1_X/1"]), &lumi).map(|imported| imported.lumi())
+    };
+    assert_eq!(recorded("450.125;62.5"), Ok(450.125));
+    assert_eq!(recorded("450,125;62,5"), Ok(450.125));
+    assert_refused(recorded("450.125;62,5"), Input, "ambiguous");
+    assert_refused(recorded("450.125;62"), Input, "ambiguous");
+}

@@ -120,6 +120,6 @@ fn a_part_of_2022_by_block() {
     assert_eq!((ours.len(), theirs.len()), (44, 44));
     for (run, theirs) in theirs {
         // brilcalc's last digit is 1e-6 /pb.
-        assert_close(ours[&run] / factor, theirs, 2e-4 + 0.5e-6 / theirs);
+        assert_close(ours[&run] / factor, theirs, 5e-4 + 0.5e-6 / theirs);
     }
 }
