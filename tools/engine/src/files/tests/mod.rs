@@ -1,3 +1,5 @@
+mod parquet;
+
 use std::num::NonZero;
 use std::path::Path;
 
