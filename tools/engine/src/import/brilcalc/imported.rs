@@ -3,15 +3,15 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::coverage::{Coverage, Share};
 use super::layout::Layout;
 use super::prescales::{Item, Setting};
 use super::{LUMI_UNIT, setup};
-use crate::Mask;
 use crate::import::text::{counted, list, number, rounded};
 use crate::import::{ImportError, ImportErrorKind::*};
+use crate::{AtomicFile, Mask};
 
 /// Digits of a row's luminosity: more than were measured, and fewer than show the rounding of a sum.
 const LUMI_DIGITS: usize = 13;
@@ -26,10 +26,12 @@ pub struct Imported {
     lumi: f64,
     effective_lumi: Vec<(String, f64)>,
     notes: Vec<String>,
+    /// The tables that were read, which are never overwritten.
+    inputs: Vec<PathBuf>,
 }
 
 impl Imported {
-    pub(super) fn new(layout: &Layout, coverage: Coverage) -> Self {
+    pub(super) fn new(layout: &Layout, coverage: Coverage, inputs: Vec<PathBuf>) -> Self {
         let Coverage {
             shares,
             mask,
@@ -55,6 +57,7 @@ impl Imported {
             lumi: shares.iter().map(|share| share.lumi).sum(),
             effective_lumi: effective_lumi.collect(),
             notes,
+            inputs,
         }
     }
 
@@ -131,20 +134,21 @@ impl Imported {
             .write(&mut mask)
             .map_err(|error| failed(&paths[2], error))?;
         fs::create_dir_all(folder).map_err(|error| failed(folder, error))?;
+        // The three belong together, so none takes its name before all are written.
+        let mut files = Vec::new();
         for (path, bytes) in
             paths
                 .iter()
                 .zip([self.setup.as_bytes(), self.run_table.as_bytes(), &mask])
         {
-            let file = if overwrite {
-                fs::File::create(path)
-            } else {
-                fs::File::create_new(path)
-            };
-            file.and_then(|mut file| file.write_all(bytes))
-                .map_err(|error| failed(path, error))?;
+            let mut file =
+                AtomicFile::create(path, &self.inputs).map_err(|error| failed(path, error))?;
+            file.write_all(bytes).map_err(|error| failed(path, error))?;
+            files.push((path, file));
         }
-        Ok(())
+        files
+            .into_iter()
+            .try_for_each(|(path, file)| file.commit().map_err(|error| failed(path, error)))
     }
 }
 

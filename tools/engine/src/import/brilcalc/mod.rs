@@ -27,7 +27,7 @@ mod table;
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::text::counted;
 use super::{
@@ -69,6 +69,7 @@ pub enum Unmatched {
 pub struct Importer {
     prescales: Prescales,
     lumi: Lumi,
+    inputs: Vec<PathBuf>,
 }
 
 impl Importer {
@@ -79,13 +80,13 @@ impl Importer {
 
     /// Reads a file of `brilcalc trg --prescale --hltpath`.
     pub fn read_prescales(&mut self, path: impl AsRef<Path>) -> Result<(), ImportError> {
-        let (name, file) = open(path.as_ref())?;
+        let (name, file) = self.open(path.as_ref())?;
         self.add_prescales(&name, file)
     }
 
     /// Reads a file of `brilcalc lumi`, by run or by block.
     pub fn read_lumi(&mut self, path: impl AsRef<Path>) -> Result<(), ImportError> {
-        let (name, file) = open(path.as_ref())?;
+        let (name, file) = self.open(path.as_ref())?;
         self.add_lumi(&name, file)
     }
 
@@ -110,14 +111,15 @@ impl Importer {
         let stretches = stretch::cut(&self.prescales)?;
         let coverage = coverage::join(&stretches, &self.lumi, certified, unmatched)?;
         let layout = Layout::new(&self.prescales, &coverage.shares)?;
-        Ok(Imported::new(&layout, coverage))
+        Ok(Imported::new(&layout, coverage, self.inputs))
     }
-}
 
-fn open(path: &Path) -> Result<(String, File), ImportError> {
-    let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| Io.because(error).at(&name))?;
-    Ok((name, file))
+    fn open(&mut self, path: &Path) -> Result<(String, File), ImportError> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Io.because(error).at(&name))?;
+        self.inputs.push(path.into());
+        Ok((name, file))
+    }
 }
 
 fn within(count: usize, limit: usize, noun: &str) -> Result<(), ImportError> {
