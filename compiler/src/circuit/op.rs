@@ -49,6 +49,8 @@ pub enum Op {
     Select,
     /// `1 - p`
     Complement,
+    /// `p - q`: the width of a slice between two keep probabilities.
+    Difference,
     /// `p * q`: both of two independent things happen.
     Both,
     /// `p + (1 - p) * q`: at least one of two independent things happens.
@@ -67,7 +69,7 @@ impl Op {
             Number(_) | Truth(_) | Param(_) | Keep(_) | Var(_) | Flag(_) | Test(_) | Given(_)
             | Prepared(_) => 0,
             Neg | Bin(_) | Lookup(_) | Not | Complement => 1,
-            Add | Sub | Mul | Div | Compare(_) | And | Or | Both | Either => 2,
+            Add | Sub | Mul | Div | Compare(_) | And | Or | Difference | Both | Either => 2,
             Select | Mix | MulAdd => 3,
             Call(function) => function.arity(),
         }
@@ -93,7 +95,7 @@ impl Op {
             Truth(truth) => truth.into(),
             Neg => -a,
             Add => a + b,
-            Sub => a - b,
+            Sub | Difference => a - b,
             Mul | Both => a * b,
             Div => a / b,
             Call(function) => function.apply([a, b, c]),

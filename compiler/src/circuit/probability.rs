@@ -99,6 +99,7 @@ impl Circuit {
             let (multiplies, difference) = match (self.op(node), self.operands(node)) {
                 (Op::Both | Op::MulAdd, _) => (true, None),
                 (Op::Complement, &[p]) => (false, Some([Node::ONE, p])),
+                (Op::Difference, &[p, q]) => (false, Some([p, q])),
                 (Op::Either, &[p, _]) => (true, Some([Node::ONE, p])),
                 (Op::Mix, &[_, hi, lo]) => (true, Some([hi, lo])),
                 _ => continue,

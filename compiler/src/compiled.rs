@@ -1,0 +1,140 @@
+//! The way from text to circuit.
+
+use std::thread;
+
+use crate::check::check;
+use crate::circuit::{Circuit, Node};
+use crate::diagnostic::Diagnostic;
+use crate::expand::{Network, TooEntangled, expand};
+use crate::program::{Program, Staging};
+use crate::setup::{Setup, Source};
+use crate::weights::Weights;
+
+/// The steps that the expansion of one setup may take, unless [`BUDGET_VARIABLE`] says otherwise.
+pub const DEFAULT_BUDGET: u64 = 60_000_000;
+
+/// The environment variable that sets another budget, for the macros as for every other front.
+pub const BUDGET_VARIABLE: &str = "UNPRESCALE_BUDGET";
+
+/// The expansion recurses once for each draw, so it gets a stack of its own. Only what it touches
+/// takes memory.
+const STACK_BYTES: usize = 1 << 29;
+
+/// How many items a message about a part of a setup names.
+const MOST_NAMED: usize = 8;
+
+/// A setup with all its formulas.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// The setup. Its circuit holds the formulas too.
+    pub setup: Setup,
+    /// The methods.
+    pub weights: Weights,
+    /// The cut between run and event, for all of [`weights`](Self::weights).
+    pub staging: Staging,
+    network: Network,
+}
+
+/// Compiles the text of a setup.
+pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
+    let setup = check(text)?;
+    let budget = match std::env::var(BUDGET_VARIABLE) {
+        Ok(steps) => steps.trim().replace('_', "").parse().map_err(|_| {
+            let message = format!("{BUDGET_VARIABLE} is {steps:?}, which is no number of steps");
+            vec![Diagnostic::error(setup.name.span, message)]
+        })?,
+        Err(_) => DEFAULT_BUDGET,
+    };
+    Compiled::new(setup, budget).map_err(|error| vec![*error])
+}
+
+impl Compiled {
+    /// Expands a checked setup within `budget` steps.
+    pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
+        let mut circuit = std::mem::take(&mut setup.circuit);
+        let network = thread::scope(|scope| {
+            let worker = thread::Builder::new().stack_size(STACK_BYTES);
+            match worker.spawn_scoped(scope, || expand(&setup, &mut circuit, budget)) {
+                Ok(worker) => (worker.join())
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                    .map_err(|part| too_entangled(&setup, &part, budget).into()),
+                Err(cause) => {
+                    let message = format!("cannot start a thread to expand this setup: {cause}");
+                    Err(Box::new(Diagnostic::error(setup.name.span, message)))
+                }
+            }
+        })?;
+        let weights = Weights::new(&setup, &mut circuit, &network);
+        let staging = Staging::new(&circuit, &weights.roots());
+        setup.circuit = circuit;
+        Ok(Self {
+            setup,
+            weights,
+            staging,
+            network,
+        })
+    }
+
+    /// Holds every node.
+    pub fn circuit(&self) -> &Circuit {
+        &self.setup.circuit
+    }
+
+    /// P(all chains), without the test of the efficiencies.
+    pub fn probability(&self) -> Node {
+        self.network.any_chain
+    }
+
+    /// P({c}) for each chain, without the test of the efficiencies.
+    pub fn chain_probabilities(&self) -> &[Node] {
+        &self.network.chains
+    }
+
+    /// The expected bit x, with what it inherits through `requires`.
+    pub fn expected(&self, source: Source) -> Node {
+        self.network.expected[&source]
+    }
+
+    /// The efficiency that `overall` gives to the case that no arm covers.
+    pub fn remaining_efficiency(&self, source: Source) -> Option<Node> {
+        (self.network.overall.get(&source)).map(|overall| overall.efficiency)
+    }
+
+    /// The operations in P(all chains), as [`Circuit::operations`] counts them.
+    pub fn operations(&self) -> usize {
+        self.circuit().operations(&[self.probability()], |_| true)
+    }
+
+    /// Those of the [`operations`](Self::operations) that each event costs.
+    pub fn operations_per_event(&self) -> usize {
+        let circuit = self.circuit();
+        circuit.operations(&[self.probability()], |node| circuit.stage(node).event)
+    }
+
+    /// The program that is run once for each run.
+    pub fn run_program(&self) -> Program {
+        self.staging.run_program(self.circuit())
+    }
+
+    /// The program that computes nodes of [`weights`](Self::weights) for an event.
+    pub fn event_program(&self, outputs: &[Node]) -> Program {
+        self.staging.event_program(self.circuit(), outputs)
+    }
+}
+
+fn too_entangled(setup: &Setup, TooEntangled(part): &TooEntangled, budget: u64) -> Diagnostic {
+    let name = |&source| format!("`{}`", setup.name_of(source).text);
+    let mut names: Vec<_> = part.iter().take(MOST_NAMED).map(name).collect();
+    if part.len() > MOST_NAMED {
+        names.push(format!("and {} more", part.len() - MOST_NAMED));
+    }
+    let first = part.first().map_or(&setup.name, |&s| setup.name_of(s));
+    let message = format!(
+        "too entangled to expand within the limit of {budget} steps: {}",
+        names.join(", ")
+    );
+    Diagnostic::error(first.span, message).help(format!(
+        "leave out chains that the analysis does not need, first those that join many seeds, or \
+         raise the limit with the environment variable {BUDGET_VARIABLE}"
+    ))
+}

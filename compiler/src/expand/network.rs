@@ -1,0 +1,366 @@
+//! Writes each bit of a setup as a formula over independent draws.
+//!
+//! Each arm of an efficiency has a draw of its own, and so has each item's downscaling. What the
+//! event decides (expected and observed bits) goes into the draws' probabilities, so that it ties
+//! no parts of the setup together.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::formula::{Draw, Formula, Gate};
+use super::split::Pass;
+use super::{DrawInfo, Expansion, OutOfSteps};
+use crate::circuit::{BitTest, Comparison, Label, Node, Op, Question};
+use crate::setup::{Condition, Efficiency, Setup, Source};
+
+/// The result of the expansion.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Network {
+    /// Each expected bit, with what it inherits.
+    pub expected: FxHashMap<Source, Node>,
+    pub overall: FxHashMap<Source, Overall>,
+    /// P({c}) for each chain.
+    pub chains: Vec<Node>,
+    /// P(all chains).
+    pub any_chain: Node,
+}
+
+/// What an `overall` efficiency leaves for the case that no arm covers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Overall {
+    /// e − Σ P(arm) × its value
+    pub numerator: Node,
+    /// P(remaining case)
+    pub remaining: Node,
+    /// Their quotient, or 0.
+    pub efficiency: Node,
+}
+
+#[derive(Clone, Copy)]
+enum Bit {
+    /// A condition that the event and the run decide.
+    Certain(Node),
+    Random(Formula),
+}
+
+struct Lowering<'a, 'c> {
+    setup: &'a Setup,
+    expansion: &'a mut Expansion<'c>,
+    pass: Pass,
+    network: Network,
+    /// The item or element that new draws belong to.
+    source: Source,
+    raw: FxHashMap<Source, Bit>,
+    actual: Vec<Bit>,
+}
+
+pub(super) fn lower(
+    setup: &Setup,
+    expansion: &mut Expansion<'_>,
+    pass: Pass,
+) -> Result<Network, OutOfSteps> {
+    let mut lowering = Lowering {
+        setup,
+        expansion,
+        pass,
+        network: Network::default(),
+        source: Source::Item(0),
+        raw: FxHashMap::default(),
+        actual: Vec::new(),
+    };
+    lowering.bits()?;
+    lowering.chains()?;
+    Ok(lowering.network)
+}
+
+/// The sources whose raw bits a condition reads.
+fn read_raw(setup: &Setup) -> FxHashSet<Source> {
+    let mut read = FxHashSet::default();
+    for firing in setup.network.iter().map(|&source| setup.firing(source)) {
+        let arms = firing.efficiency.iter().flat_map(|e| &e.arms);
+        for condition in arms.map(|arm| &arm.condition).chain(&firing.requires) {
+            condition.visit_bits(&mut |bit| {
+                if let Condition::Raw(source) = bit {
+                    read.insert(*source);
+                }
+            });
+        }
+    }
+    read
+}
+
+impl Lowering<'_, '_> {
+    fn bits(&mut self) -> Result<(), OutOfSteps> {
+        let read_raw = read_raw(self.setup);
+        let sets = self.setup.coherent.iter().enumerate();
+        let set_of: FxHashMap<_, _> = sets
+            .flat_map(|(set, items)| items.iter().map(move |&item| (item, set)))
+            .collect();
+        let mut numbers = FxHashMap::default();
+        for &source in &self.setup.network {
+            self.source = source;
+            self.expect();
+            let Source::Item(item) = source else {
+                let raw = self.fire(None)?;
+                self.raw.insert(source, raw);
+                continue;
+            };
+            let set = set_of.get(&item);
+            let keep = match self.setup.items[item].prescale {
+                // An average needs to vary all members of a set together, the constant ones too.
+                Some(prescale) if set.is_none() => self.expansion.circuit.number(1.0 / prescale),
+                _ => self.expansion.circuit.apply(Op::Keep(item), &[]),
+            };
+            let is_observed = self.setup.firing(source).is_observed();
+            if set.is_none() && !is_observed && !read_raw.contains(&source) {
+                // Nothing tells firing from being kept, so one draw does for both.
+                let actual = self.fire(Some((item, keep)))?;
+                self.actual.push(actual);
+                continue;
+            }
+            let raw = self.fire(None)?;
+            self.raw.insert(source, raw);
+            let actual = self.downscale(item, raw, keep, set.map(|set| (*set, &mut numbers)));
+            self.actual.push(actual);
+        }
+        Ok(())
+    }
+
+    fn downscale(
+        &mut self,
+        item: usize,
+        raw: Bit,
+        keep: Node,
+        set: Option<(usize, &mut FxHashMap<usize, Draw>)>,
+    ) -> Bit {
+        if let (Bit::Certain(raw), None) = (raw, &set) {
+            let p = self.expansion.circuit.select(raw, keep, Node::ZERO);
+            self.expansion.circuit.set_label(p, Label::Actual(item, None));
+            return self.draw(p, Formula::TRUE);
+        }
+        let draw = Draw(self.expansion.draws.len() as u32);
+        let kept = self.draw(keep, Formula::TRUE);
+        if let Some((set, numbers)) = set {
+            let number = *numbers.entry(set).or_insert(draw);
+            self.expansion.draws[draw.index()].number = number;
+            self.expansion.coherent.entry(number).or_default().push(draw);
+        }
+        self.join(Gate::All, &[raw, kept])
+    }
+
+    fn chains(&mut self) -> Result<(), OutOfSteps> {
+        let mut chains = Vec::new();
+        for chain in &self.setup.chains {
+            let stages: Vec<_> = chain.stages.iter().map(|s| self.condition(s)).collect();
+            chains.push(self.join(Gate::All, &stages));
+        }
+        for (index, &chain) in chains.iter().enumerate() {
+            let p = self.probability(chain)?;
+            self.expansion.circuit.set_label(p, Label::Chain(index));
+            self.network.chains.push(p);
+        }
+        let any_chain = self.join(Gate::Any, &chains);
+        self.network.any_chain = self.probability(any_chain)?;
+        Ok(())
+    }
+
+    fn expect(&mut self) {
+        let firing = self.setup.firing(self.source);
+        let inherited = (firing.requires.as_ref()).map_or(Node::TRUE, |c| self.can_be(c, true));
+        let circuit = &mut *self.expansion.circuit;
+        let expected = circuit.and(firing.expected, inherited);
+        circuit.set_label(expected, Label::Expected(self.source));
+        self.network.expected.insert(self.source, expected);
+    }
+
+    /// Three-valued logic: an unexpected bit is false, and every other may be either.
+    fn can_be(&mut self, condition: &Condition, value: bool) -> Node {
+        match condition {
+            Condition::Raw(_) | Condition::Actual(_) if !value => Node::TRUE,
+            Condition::Raw(source) => self.network.expected[source],
+            Condition::Actual(item) => self.network.expected[&Source::Item(*item)],
+            Condition::Not(inner) => self.can_be(inner, !value),
+            Condition::All(parts) | Condition::Any(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| self.can_be(part, value)).collect();
+                match matches!(condition, Condition::All(_)) == value {
+                    true => self.expansion.circuit.all(parts),
+                    false => self.expansion.circuit.any(parts),
+                }
+            }
+        }
+    }
+
+    /// The raw bit, or with an item and its keep probability the actual bit.
+    fn fire(&mut self, kept: Option<(usize, Node)>) -> Result<Bit, OutOfSteps> {
+        let firing = self.setup.firing(self.source);
+        let mut gate = self.network.expected[&self.source];
+        let efficiency = match (&firing.efficiency, self.source) {
+            (Some(efficiency), _) => efficiency,
+            (None, Source::Item(item) | Source::Element(item)) => {
+                let test = Op::Test(BitTest::of(Question::Raw, item));
+                let stored = self.expansion.circuit.apply(test, &[]);
+                return Ok(Bit::Certain(self.expansion.circuit.and(gate, stored)));
+            }
+        };
+        let mut required = Bit::Certain(Node::TRUE);
+        match firing.requires.as_ref().map(|c| self.condition(c)) {
+            Some(Bit::Certain(holds)) => gate = self.expansion.circuit.and(gate, holds),
+            Some(random) => required = random,
+            None => {}
+        }
+        let fired = self.arms(efficiency, gate, kept)?;
+        let bit = self.join(Gate::All, &[required, fired]);
+        match bit {
+            Bit::Random(formula) if self.expansion.formulas.steps > self.pass.last_step => {
+                Err(OutOfSteps(formula))
+            }
+            _ => Ok(bit),
+        }
+    }
+
+    fn arms(
+        &mut self,
+        efficiency: &Efficiency,
+        gate: Node,
+        kept: Option<(usize, Node)>,
+    ) -> Result<Bit, OutOfSteps> {
+        let source = self.source;
+        let mut arms: Vec<_> = (efficiency.arms.iter())
+            .map(|arm| (self.condition(&arm.condition), arm.value))
+            .collect();
+        let (mut last, mut case) = (efficiency.last, Formula::TRUE);
+        if efficiency.overall {
+            (last, case) = self.overall(&arms, last)?;
+        }
+        // Where the event decides between the last arms, they are one.
+        while let Some(&(Bit::Certain(holds), value)) = arms.last() {
+            last = self.expansion.circuit.select(holds, value, last);
+            arms.pop();
+        }
+        let has_arms = !arms.is_empty();
+        let draw = |this: &mut Self, arm: usize, value: Node, case: Formula| {
+            let arm = has_arms.then_some(arm);
+            let circuit = &mut *this.expansion.circuit;
+            circuit.set_label(value, Label::Efficiency(source, arm));
+            let p = circuit.both(value, kept.map_or(Node::ONE, |(_, keep)| keep));
+            let p = circuit.select(gate, p, Node::ZERO);
+            let label = kept.map_or(Label::Raw(source, arm), |(i, _)| Label::Actual(i, arm));
+            circuit.set_label(p, label);
+            this.draw(p, case)
+        };
+        let mut fired = draw(self, arms.len(), last, case);
+        for (arm, &(holds, value)) in arms.iter().enumerate().rev() {
+            let own = draw(self, arm, value, Formula::TRUE);
+            let otherwise = self.not(holds);
+            let cases = [[holds, own], [otherwise, fired]].map(|case| self.join(Gate::All, &case));
+            fired = self.join(Gate::Any, &cases);
+        }
+        Ok(fired)
+    }
+
+    /// The efficiency that the remaining case gets, and that case.
+    fn overall(&mut self, arms: &[(Bit, Node)], e: Node) -> Result<(Node, Formula), OutOfSteps> {
+        let mut numerator = e;
+        let mut case = Bit::Certain(Node::TRUE);
+        for &(holds, value) in arms {
+            let applies = self.join(Gate::All, &[case, holds]);
+            let p = self.probability(applies)?;
+            let share = self.expansion.circuit.both(p, value);
+            numerator = self.expansion.circuit.apply(Op::Sub, &[numerator, share]);
+            let otherwise = self.not(holds);
+            case = self.join(Gate::All, &[case, otherwise]);
+        }
+        let remaining = self.probability(case)?;
+        let circuit = &mut *self.expansion.circuit;
+        let occurs = circuit.compare(remaining, Comparison::Ne, Node::ZERO);
+        let quotient = circuit.apply(Op::Div, &[numerator, remaining]);
+        let efficiency = circuit.select(occurs, quotient, Node::ZERO);
+        let overall = Overall {
+            numerator,
+            remaining,
+            efficiency,
+        };
+        self.network.overall.insert(self.source, overall);
+        Ok(match case {
+            Bit::Certain(_) => (efficiency, Formula::TRUE),
+            Bit::Random(case) => (efficiency, case),
+        })
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Bit {
+        let (gate, parts) = match condition {
+            Condition::Raw(source) => return self.raw[source],
+            Condition::Actual(item) => return self.actual[*item],
+            Condition::Not(inner) => {
+                let inner = self.condition(inner);
+                return self.not(inner);
+            }
+            Condition::All(parts) => (Gate::All, parts),
+            Condition::Any(parts) => (Gate::Any, parts),
+        };
+        let parts: Vec<_> = parts.iter().map(|part| self.condition(part)).collect();
+        self.join(gate, &parts)
+    }
+
+    fn not(&mut self, bit: Bit) -> Bit {
+        match bit {
+            Bit::Certain(holds) => Bit::Certain(self.expansion.circuit.not(holds)),
+            Bit::Random(formula) => Bit::Random(self.expansion.formulas.not(formula)),
+        }
+    }
+
+    fn join(&mut self, gate: Gate, bits: &[Bit]) -> Bit {
+        let (mut certain, mut random) = (Vec::new(), Vec::new());
+        for &bit in bits {
+            match bit {
+                Bit::Certain(holds) => certain.push(holds),
+                Bit::Random(formula) => random.push(formula),
+            }
+        }
+        let certain = match gate {
+            Gate::All => self.expansion.circuit.all(certain),
+            Gate::Any => self.expansion.circuit.any(certain),
+        };
+        if random.is_empty() {
+            return Bit::Certain(certain);
+        }
+        // A draw of probability 0 or 1 is independent of everything, so each use may have its own.
+        random.push(match certain {
+            Node::TRUE | Node::FALSE => Formula::constant(certain == Node::TRUE),
+            _ => {
+                let p = self.expansion.circuit.certainty(certain);
+                self.new_draw(p, Formula::TRUE)
+            }
+        });
+        match self.expansion.formulas.gate(gate, &random) {
+            Formula::TRUE => Bit::Certain(Node::TRUE),
+            Formula::FALSE => Bit::Certain(Node::FALSE),
+            formula => Bit::Random(formula),
+        }
+    }
+
+    fn draw(&mut self, p: Node, remaining_case: Formula) -> Bit {
+        match self.expansion.circuit.as_certainty(p) {
+            Some(holds) => Bit::Certain(holds),
+            None => Bit::Random(self.new_draw(p, remaining_case)),
+        }
+    }
+
+    fn new_draw(&mut self, probability: Node, remaining_case: Formula) -> Formula {
+        let draw = Draw(self.expansion.draws.len() as u32);
+        self.expansion.draws.push(DrawInfo {
+            probability,
+            source: self.source,
+            number: draw,
+            origin: draw,
+            remaining_case,
+        });
+        self.expansion.formulas.literal(draw, true)
+    }
+
+    fn probability(&mut self, bit: Bit) -> Result<Node, OutOfSteps> {
+        match bit {
+            Bit::Certain(holds) => Ok(self.expansion.circuit.certainty(holds)),
+            Bit::Random(formula) => self.expansion.solve(formula, &mut self.pass),
+        }
+    }
+}

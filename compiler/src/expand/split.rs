@@ -1,0 +1,144 @@
+//! The probability of a formula, by splitting on one draw at a time.
+
+use rustc_hash::FxHashMap;
+
+use super::formula::{Draw, Formula, Gate};
+use super::order::Order;
+use super::structure::Structure;
+use super::{Expansion, OutOfSteps};
+use crate::circuit::Node;
+
+/// One pass over a formula.
+pub(super) struct Pass {
+    /// Without one, each entangled part gets a search for its own.
+    pub order: Option<Order>,
+    /// The step at which to give up.
+    pub last_step: u64,
+    pub solved: FxHashMap<Formula, Node>,
+}
+
+/// What solving one remaining problem costs in steps, beside the work on formulas.
+const STEPS_PER_PROBLEM: u64 = 16;
+
+/// `formula` is `hi` where `condition` holds and `lo` elsewhere. Neither reads the condition's draws.
+struct Split {
+    condition: Formula,
+    hi: Formula,
+    lo: Formula,
+}
+
+impl Expansion<'_> {
+    pub(super) fn solve(&mut self, formula: Formula, pass: &mut Pass) -> Result<Node, OutOfSteps> {
+        if let Some(&node) = pass.solved.get(&formula) {
+            return Ok(node);
+        }
+        self.formulas.steps += STEPS_PER_PROBLEM;
+        if self.formulas.steps > pass.last_step {
+            return Err(OutOfSteps(formula));
+        }
+        let node = match self.structure(formula) {
+            Structure::Literal(literal) => {
+                let p = self.draws[literal.draw().index()].probability;
+                match literal.is_set() {
+                    true => p,
+                    false => self.circuit.complement(p),
+                }
+            }
+            Structure::Independent(gate, parts) => self.combine(gate, &parts, pass)?,
+            Structure::Rewritten(better) => self.solve(better, pass)?,
+            Structure::Entangled => match &pass.order {
+                Some(order) => {
+                    let draw = self.pivot(formula, order);
+                    self.split(formula, draw, pass)?
+                }
+                None => self.search(formula, pass.last_step)?,
+            },
+        };
+        pass.solved.insert(formula, node);
+        Ok(node)
+    }
+
+    fn combine(
+        &mut self,
+        gate: Gate,
+        parts: &[Formula],
+        pass: &mut Pass,
+    ) -> Result<Node, OutOfSteps> {
+        let mut solved = Vec::with_capacity(parts.len());
+        for &part in parts {
+            let node = self.solve(part, pass)?;
+            let first = self.formulas.literals(part)[0].draw();
+            let is_single = self.formulas.literals(part).len() == 1;
+            let place = match &pass.order {
+                Some(order) => (!is_single, order.rank(self.origin(first))),
+                None => (false, first.0),
+            };
+            // Innermost go the parts that the run alone decides, so that they leave the loop. Outermost
+            // go single draws, whose complements recur, so that each costs one operation.
+            solved.push((!self.circuit.stage(node).event, place, node));
+        }
+        solved.sort_unstable();
+        let mut nodes = solved.into_iter().rev().map(|(.., node)| node);
+        Ok(match gate {
+            Gate::All => nodes.fold(Node::ONE, |rest, p| self.circuit.both(p, rest)),
+            Gate::Any => (&mut nodes).fold(Node::ZERO, |rest, p| self.circuit.either(p, rest)),
+        })
+    }
+
+    fn split(&mut self, formula: Formula, draw: Draw, pass: &mut Pass) -> Result<Node, OutOfSteps> {
+        let members = self.sharing_a_number(formula, draw);
+        if members.len() > 1 {
+            return self.split_into_slices(formula, &members, pass);
+        }
+        let Split { condition, hi, lo } = self.split_with_twins(formula, draw);
+        let rises = (self.formulas.draws(condition)).all(|d| self.formulas.rises_with(formula, d));
+        let p = self.solve(condition, pass)?;
+        let (hi, lo) = (self.solve(hi, pass)?, self.solve(lo, pass)?);
+        if rises || hi == Node::ONE || self.circuit.as_certainty(p).is_some() {
+            return Ok(self.circuit.mix(p, hi, lo));
+        }
+        let opposite = self.formulas.not(condition);
+        let q = self.solve(opposite, pass)?;
+        let rest = self.circuit.both(q, lo);
+        Ok(self.circuit.mul_add(p, hi, rest))
+    }
+
+    /// Draws that leave the same problem when set (or when clear) are split on together, as one.
+    fn split_with_twins(&mut self, formula: Formula, draw: Draw) -> Split {
+        let hi = self.formulas.given(formula, draw, true);
+        let lo = self.formulas.given(formula, draw, false);
+        for (gate, set, shared, mut other) in [(Gate::Any, true, hi, lo), (Gate::All, false, lo, hi)]
+        {
+            let mut twins: Vec<_> = (self.formulas.draws(formula))
+                .filter(|&twin| twin != draw && !self.formulas.reads(shared, twin))
+                .collect();
+            twins.retain(|&twin| {
+                self.is_free(formula, twin) && self.formulas.given(formula, twin, set) == shared
+            });
+            if twins.is_empty() {
+                continue;
+            }
+            let mut literals = vec![self.formulas.literal(draw, true)];
+            for twin in twins {
+                other = self.formulas.given(other, twin, !set);
+                literals.push(self.formulas.literal(twin, true));
+            }
+            let condition = self.formulas.gate(gate, &literals);
+            let (hi, lo) = if set { (shared, other) } else { (other, shared) };
+            return Split { condition, hi, lo };
+        }
+        let condition = self.formulas.literal(draw, true);
+        Split { condition, hi, lo }
+    }
+
+    /// Whether the draw may be split on now, and on its own.
+    fn is_free(&self, formula: Formula, draw: Draw) -> bool {
+        self.awaited(formula, draw).is_none() && self.sharing_a_number(formula, draw).len() <= 1
+    }
+
+    /// A draw that must be split on before this one.
+    pub(super) fn awaited(&self, formula: Formula, draw: Draw) -> Option<Draw> {
+        let case = self.draws[draw.index()].remaining_case;
+        (self.formulas.draws(case)).find(|&earlier| self.formulas.reads(formula, earlier))
+    }
+}
