@@ -34,6 +34,11 @@ impl Step {
 }
 
 impl Program {
+    /// Computes the outputs straight from [`Op::Keep`], [`Op::Param`] and the event.
+    pub fn unstaged(circuit: &Circuit, outputs: &[Node]) -> Self {
+        Self::new(circuit, outputs, |_| None)
+    }
+
     /// How often each step is read, by other steps and as an output.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.steps.len()];
@@ -89,7 +94,7 @@ impl Staging {
 
     /// Computes the prepared numbers from [`Op::Keep`] and [`Op::Param`].
     pub fn run_program(&self, circuit: &Circuit) -> Program {
-        Program::new(circuit, &self.prepared, |_| None)
+        Program::unstaged(circuit, &self.prepared)
     }
 
     /// Computes some of the roots, or nodes that do not depend on the run, for an event.

@@ -61,6 +61,15 @@ impl Setup {
         self.items.iter().any(|item| item.firing.is_observed())
     }
 
+    /// The observed items, as words of bits.
+    pub fn observed_words(&self) -> Vec<u64> {
+        let mut words = vec![0; self.words()];
+        for (index, item) in self.items.iter().enumerate() {
+            words[index / 64] |= u64::from(item.firing.is_observed()) << (index % 64);
+        }
+        words
+    }
+
     /// The number of 64-bit words that hold one bit for each item.
     pub fn words(&self) -> usize {
         self.items.len().div_ceil(64).max(1)

@@ -1,12 +1,69 @@
 //! Exact event weights for overlapping, prescaled triggers.
+//!
+//! Declare a setup, and get a module with its formulas as straight-line code:
+//!
+//! ```
+//! # #[cfg(not(feature = "macros"))] fn main() {}
+//! # #[cfg(feature = "macros")]
+//! unprescale::compile! {
+//!     setup dijet {
+//!         level L1 { item j20; item j50; }
+//!         level HLT { item j60; item j110; }
+//!         chain j20 -> j60;
+//!         chain j50 -> (j60 || j110);
+//!     }
+//! }
+//!
+//! # #[cfg(feature = "macros")]
+//! fn main() -> Result<(), unprescale::Error> {
+//!     use dijet::{Bits, Event, Run, Settings};
+//!
+//!     let run = Run::new(Settings { j20: 500.0, j50: 20.0, j60: 10.0, j110: 1.0 })?;
+//!     let bits = Bits::j50 | Bits::j110;
+//!     assert_eq!(run.inclusion(&Event { raw: bits, actual: bits }), 20.0);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! The module's `Run`, `Average` and `RunTable` are [`Run`], [`Average`] and [`RunTable`] for that
+//! setup, and its `Bits` has the methods of [`BitSet`]. A [`Tally`] sums the weights.
 
+mod bits;
 #[doc(hidden)]
 pub mod csv;
+mod error;
+mod events;
+mod generated;
+mod kernel;
 #[doc(hidden)]
 pub mod lanes;
+mod mean;
 #[doc(hidden)]
 pub mod rows;
+mod schema;
+mod table;
 mod tally;
+mod weighers;
 
+pub use bits::BitSet;
 pub use csv::{TableError, TableErrorKind};
+pub use error::{Error, Invalid};
+pub use events::VarColumn;
+pub use generated::{Divided, Setup};
+pub use lanes::VectorLevel;
 pub use tally::Tally;
+pub use weighers::{Average, Choice, Run, RunTable};
+
+/// For generated code and our own tools, which always come in the same version. Not for users.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::__bit_set as bit_set;
+    pub use crate::bits::{item, write_names};
+    pub use crate::events::{EventColumns, Events, Words};
+    pub use crate::generated::{Array, EventLanes, Formula};
+    pub use crate::kernel::{Kernel, Method, Scope, Terms};
+    pub use crate::lanes::Number;
+    pub use crate::mean::Mean;
+    pub use crate::schema::{Description, Fault, Model, Schema};
+    pub use crate::table::Table;
+}

@@ -44,8 +44,8 @@ pub struct Weights {
     pub accepted: Node,
     /// The ways in which an accepted event can be invalid.
     pub faults: Vec<Fault>,
-    /// `accepted` as 0 or 1, the index of the first fault that holds or NaN, and its value.
-    pub diagnosis: [Node; 3],
+    /// The index of the first fault that holds or NaN, and its value.
+    pub diagnosis: [Node; 2],
     /// 1 / P(all chains).
     pub inclusion: Method,
     /// 1 / P of the most probable chain.
@@ -226,13 +226,13 @@ impl<'a> Builder<'a> {
         circuit.select(self.accepted, weight, Node::ZERO)
     }
 
-    fn diagnosis(&mut self, faults: &[Fault]) -> [Node; 3] {
+    fn diagnosis(&mut self, faults: &[Fault]) -> [Node; 2] {
         let (mut first, mut value) = (self.nan, Node::ZERO);
         for (index, fault) in faults.iter().enumerate().rev() {
             let index = self.circuit.number(index as f64);
             first = self.circuit.select(fault.condition, index, first);
             value = self.circuit.select(fault.condition, fault.value, value);
         }
-        [self.circuit.certainty(self.accepted), first, value]
+        [first, value]
     }
 }

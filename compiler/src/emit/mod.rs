@@ -1,0 +1,6 @@
+//! Back ends that print the programs of a compiled setup as source code.
+
+mod names;
+mod rust;
+
+pub use rust::{rust, rust_tokens};

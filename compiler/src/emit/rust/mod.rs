@@ -1,0 +1,192 @@
+//! The Rust back end: one module, with the user's types and each program as a function.
+//!
+//! A formula is generic over the runtime's `Number`, so one text serves single events and every
+//! vector level, and is compiled only for those that are used.
+
+mod body;
+mod interface;
+mod schema;
+mod text;
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use self::body::{Numbers, body, table_name};
+use self::text::{doc_lines, docs, ident, index, number};
+use crate::Compiled;
+use crate::circuit::{Node, Op};
+use crate::program::Program;
+use crate::weights::Method;
+
+/// The generated module, formatted.
+pub fn rust(compiled: &Compiled) -> String {
+    let file = syn::parse2(rust_tokens(compiled)).expect("the generated module is Rust");
+    prettyplease::unparse(&file)
+}
+
+/// The generated module.
+pub fn rust_tokens(compiled: &Compiled) -> TokenStream {
+    let setup = &compiled.setup;
+    let (name, docs) = (ident(&setup.name), docs(&setup.name, "A trigger setup."));
+    let types = interface::types(setup);
+    let mut printer = Printer {
+        compiled,
+        tables: BTreeSet::new(),
+    };
+    let weights = &compiled.weights;
+    let methods = [
+        Some(printer.method("Inclusion", &weights.inclusion)),
+        Some(printer.method("Exclusion", &weights.exclusion)),
+        (weights.division.as_ref()).map(|division| printer.method("Division", division)),
+    ];
+    let implementation = printer.implementation();
+    let tables = printer.tables();
+    let formula = doc_lines([""; 0]);
+    quote! {
+        #docs
+        #formula
+        #[allow(dead_code, non_snake_case, non_upper_case_globals, unreachable_pub, rustdoc::all)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        pub mod #name {
+            #types
+
+            #[allow(missing_debug_implementations, unnameable_types, unused_imports, unused_variables)]
+            mod formulas {
+                use ::core::slice::from_ref;
+                use ::std::sync::OnceLock;
+                use ::unprescale::internal::*;
+                use ::unprescale::lanes::math::*;
+                use super::{Bits, Columns, Event, Settings, Setup};
+
+                type Prepared = <Setup as ::unprescale::Setup>::Prepared;
+                type Lanes<N> = <Setup as ::unprescale::Setup>::Lanes<N>;
+
+                #(#methods)*
+                #implementation
+                #tables
+            }
+        }
+    }
+}
+
+struct Printer<'a> {
+    compiled: &'a Compiled,
+    /// The tables that the programs so far read.
+    tables: BTreeSet<usize>,
+}
+
+impl Printer<'_> {
+    fn body(&mut self, program: &Program, numbers: Numbers) -> TokenStream {
+        for step in &program.steps {
+            if let Op::Bin(table) | Op::Lookup(table) = step.op {
+                self.tables.insert(table);
+            }
+        }
+        body(&self.compiled.setup, program, numbers)
+    }
+
+    fn event_body(&mut self, outputs: &[Node]) -> TokenStream {
+        self.body(&self.compiled.event_program(outputs), Numbers::OfEvent)
+    }
+
+    fn method(&mut self, name: &str, method: &Method) -> TokenStream {
+        let name = format_ident!("{name}");
+        let size = index(self.compiled.event_program(&[method.by_run]).steps.len());
+        let count = index(method.probabilities.len());
+        let probabilities = self.event_body(&method.probabilities);
+        let choice = self.event_body(&method.choice);
+        let weight = self.event_body(&[method.weight]);
+        let inline = inline();
+        quote! {
+            pub enum #name {}
+
+            impl Formula<Setup> for #name {
+                const METHOD: Method = Method::#name;
+                const SIZE: usize = #size;
+                type Probabilities<N: Number> = [N; #count];
+
+                #inline
+                fn probabilities<N: Number>(run: &Prepared, event: &Lanes<N>) -> [N; #count] {
+                    #probabilities
+                }
+
+                #inline
+                fn choice<N: Number>(given: &[N; #count], event: &Lanes<N>) -> [N; 2] {
+                    #choice
+                }
+
+                #inline
+                fn weight<N: Number>(given: &[N; 2], event: &Lanes<N>) -> [N; 1] {
+                    #weight
+                }
+            }
+        }
+    }
+
+    fn implementation(&mut self) -> TokenStream {
+        let compiled = self.compiled;
+        let (setup, weights) = (&compiled.setup, &compiled.weights);
+        let prepared = index(compiled.staging.prepared().len());
+        let prepare = self.body(&compiled.run_program(), Numbers::OfRun);
+        let keys = self.event_body(weights.keys.as_ref().map_or(&[], |keys| &keys.numbers));
+        let diagnosis = self.event_body(&weights.diagnosis);
+        let conversions = interface::conversions(setup);
+        let description = schema::description(compiled);
+        let words = index(setup.words());
+        let divided = (weights.division.is_some())
+            .then(|| quote!(impl ::unprescale::Divided for Setup { type Division = Division; }));
+        let inline = inline();
+        quote! {
+            impl ::unprescale::Setup for Setup {
+                type Inclusion = Inclusion;
+                type Exclusion = Exclusion;
+                type Prepared = [f64; #prepared];
+
+                #[inline]
+                fn prepare(inputs: &[f64]) -> Prepared {
+                    #prepare
+                }
+
+                #inline
+                fn keys<N: Number>(event: &Lanes<N>) -> impl Array<N> {
+                    #keys
+                }
+
+                fn diagnosis<N: Number>(run: &Prepared, event: &Lanes<N>) -> [N; 2] {
+                    #diagnosis
+                }
+
+                #conversions
+
+                #[inline]
+                fn schema() -> &'static Schema {
+                    static SCHEMA: OnceLock<Schema> = OnceLock::new();
+                    const SETUP: Description<'static> = #description;
+                    SCHEMA.get_or_init(|| Schema::new(&SETUP))
+                }
+            }
+
+            #divided
+
+            bit_set!(Bits, #words, Setup);
+        }
+    }
+
+    fn tables(&self) -> TokenStream {
+        let tables = self.tables.iter().map(|&table| {
+            let entries = &self.compiled.circuit().tables()[table];
+            let (name, count) = (table_name(table), index(entries.len()));
+            let entries = entries.iter().copied().map(number);
+            quote!(static #name: [f64; #count] = [#(#entries),*];)
+        });
+        tables.collect()
+    }
+}
+
+/// A formula gets its vector instructions from the loop that it is inlined into. In an unoptimised
+/// build that would only make the stack frames huge.
+fn inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}

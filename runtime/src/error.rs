@@ -1,0 +1,203 @@
+//! What can be wrong with settings, columns and events.
+
+use std::fmt;
+
+/// Bad input to a run, an average or a run table's methods.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A prescale is between 0 and 1, or not finite.
+    #[non_exhaustive]
+    Prescale {
+        /// The item.
+        item: String,
+        /// The prescale.
+        value: f64,
+    },
+    /// A param is not finite.
+    #[non_exhaustive]
+    Param {
+        /// The param.
+        name: String,
+        /// Its value.
+        value: f64,
+    },
+    /// An average has no rows.
+    NoRows,
+    /// A luminosity of an average is negative or not finite.
+    #[non_exhaustive]
+    Lumi {
+        /// The row, from 0.
+        row: usize,
+        /// The luminosity.
+        value: f64,
+    },
+    /// All luminosities of an average are zero.
+    NoLumi,
+    /// The settings in a row of an average are bad.
+    #[non_exhaustive]
+    Row {
+        /// The row, from 0.
+        row: usize,
+        /// What is wrong with them.
+        cause: Box<Error>,
+    },
+    /// An average needs a `lumi` column that the run table lacks.
+    #[non_exhaustive]
+    NoLumiColumn {
+        /// The run table's file.
+        table: String,
+    },
+    /// A column is not as long as the weights.
+    #[non_exhaustive]
+    Length {
+        /// The column.
+        column: String,
+        /// Its length.
+        found: usize,
+        /// The number of weights.
+        expected: usize,
+    },
+    /// An event's run is not in the run table.
+    #[non_exhaustive]
+    UnknownRun {
+        /// The run table's file.
+        table: String,
+        /// The event's place in its columns, from 0, if it came in columns.
+        event: Option<usize>,
+        /// The run.
+        run: u32,
+    },
+    /// An event's block is before the first row of its run.
+    #[non_exhaustive]
+    UnknownBlock {
+        /// The run table's file.
+        table: String,
+        /// The event's place in its columns, from 0, if it came in columns.
+        event: Option<usize>,
+        /// The run.
+        run: u32,
+        /// The block.
+        block: u32,
+        /// The block at which the run's first row starts.
+        first: u32,
+        /// That row's line.
+        line: u64,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Self::UnknownRun { event, .. } | Self::UnknownBlock { event, .. } = self
+            && let Some(event) = event
+        {
+            write!(f, "event {event}: ")?;
+        }
+        match self {
+            Self::Prescale { item, value } => write!(
+                f,
+                "the prescale of `{item}` is {value}; it must be finite and at least 1, or at most 0 \
+                 for a disabled item"
+            ),
+            Self::Param { name, value } => {
+                write!(f, "the param `{name}` is {value}; it must be finite")
+            }
+            Self::NoRows => f.write_str("an average needs at least one row"),
+            Self::Lumi { row, value } => write!(
+                f,
+                "row {row} of the average has luminosity {value}; it must be finite and at least 0"
+            ),
+            Self::NoLumi => f.write_str("all luminosities of the average are 0"),
+            Self::Row { row, cause } => write!(f, "row {row} of the average: {cause}"),
+            Self::NoLumiColumn { table } => {
+                write!(f, "{table} has no column `lumi`, which an average needs")
+            }
+            Self::Length {
+                column,
+                found,
+                expected,
+            } => write!(
+                f,
+                "the column `{column}` has {found} entries, but there are {expected} weights"
+            ),
+            Self::UnknownRun { table, run, .. } => {
+                write!(f, "run {run} is not in the column `run` of {table}")
+            }
+            Self::UnknownBlock {
+                table,
+                run,
+                block,
+                first,
+                line,
+                ..
+            } => write!(
+                f,
+                "block {block} is before the first row of run {run}, which has `block` {first} \
+                 ({table}, line {line})"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Why an accepted event weighs NaN.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Invalid {
+    /// An efficiency of an expected item or element is NaN or outside [0, 1].
+    #[non_exhaustive]
+    Efficiency {
+        /// The item or element.
+        name: String,
+        /// The efficiency.
+        value: f64,
+    },
+    /// The conditional efficiencies leave no way to reach the `overall` one.
+    #[non_exhaustive]
+    Overall {
+        /// The item or element.
+        name: String,
+        /// The overall efficiency.
+        value: f64,
+    },
+    /// An expected, observed item has its actual bit without its raw bit.
+    #[non_exhaustive]
+    MissingRaw {
+        /// The item.
+        name: String,
+    },
+    /// The probability to divide by is not positive.
+    #[non_exhaustive]
+    Probability {
+        /// The probability.
+        value: f64,
+    },
+    /// The run table has no row for the event, so that it has no weight at all.
+    Unknown(Error),
+}
+
+impl fmt::Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Efficiency { name, value } => {
+                write!(f, "the efficiency of `{name}` is {value}, not within [0, 1]")
+            }
+            Self::Overall { name, value } => write!(
+                f,
+                "the conditional efficiencies of `{name}` cannot give its overall efficiency {value}"
+            ),
+            Self::MissingRaw { name } => {
+                write!(f, "`{name}` has its actual bit without its raw bit")
+            }
+            Self::Probability { value } => write!(
+                f,
+                "the event was accepted, but the probability of that is {value}: is an item \
+                 disabled, or an efficiency 0?"
+            ),
+            Self::Unknown(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Invalid {}

@@ -1,0 +1,148 @@
+//! Probabilities averaged by luminosity, at a cost that does not grow with the rows where it need not.
+//!
+//! Equal rows are merged. Many rows that differ in few prescales give way to the [`corners`] of
+//! those prescales. And where an event counts only through its bits, each pattern's sum is done
+//! once and kept in a [`memo`].
+
+mod corners;
+mod memo;
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use self::memo::{KeyShape, Memo};
+use crate::error::Error;
+use crate::events::Events;
+use crate::kernel::{Kernel, Method, Terms};
+use crate::rows::is_valid_lumi;
+use crate::schema::Model;
+
+/// The most patterns that the means of one average or run table remember for each method.
+pub(crate) const MOST_PATTERNS: usize = 1 << 16;
+
+/// Events are taken this many at a time, so that their choices stay in the first-level cache.
+const BLOCK: usize = 512;
+
+/// The mean over some rows of a run table. See the [module](self).
+#[derive(Debug)]
+pub struct Mean {
+    shares: Vec<f64>,
+    prepared: Vec<f64>,
+    /// Present where remembering pays.
+    shape: Option<KeyShape>,
+    /// One for each method, made when it is first used.
+    memos: [OnceLock<Memo>; 3],
+}
+
+impl Mean {
+    /// Averages over rows of luminosity and settings, and remembers up to `patterns` patterns.
+    pub(crate) fn new<S: AsRef<[f64]>>(
+        model: &dyn Model,
+        rows: &mut dyn Iterator<Item = (f64, S)>,
+        patterns: usize,
+    ) -> Result<Self, Error> {
+        let schema = model.schema();
+        let mut checked = Vec::new();
+        for (row, (lumi, settings)) in rows.enumerate() {
+            if !is_valid_lumi(lumi) {
+                return Err(Error::Lumi { row, value: lumi });
+            }
+            if let Err(cause) = schema.check_settings(settings.as_ref()) {
+                let cause = Box::new(cause);
+                return Err(Error::Row { row, cause });
+            }
+            checked.push((lumi, schema.inputs(settings.as_ref())));
+        }
+        Self::of_inputs(model, checked, patterns)
+    }
+
+    fn of_inputs(
+        model: &dyn Model,
+        rows: Vec<(f64, Vec<f64>)>,
+        patterns: usize,
+    ) -> Result<Self, Error> {
+        let schema = model.schema();
+        let lumis = rows.iter().map(|&(lumi, _)| lumi);
+        let largest = lumis.reduce(f64::max).ok_or(Error::NoRows)?;
+        if largest == 0.0 {
+            return Err(Error::NoLumi);
+        }
+        let bits = |numbers: &[f64]| Vec::from_iter(numbers.iter().map(|x| x.to_bits()));
+        let mut by_params = BTreeMap::<_, BTreeMap<_, f64>>::new();
+        for (lumi, inputs) in rows.into_iter().filter(|&(lumi, _)| lumi > 0.0) {
+            let (keeps, params) = inputs.split_at(schema.items.len());
+            let rows = by_params.entry(bits(params)).or_default();
+            // In units of the largest, so that no sum overflows.
+            *rows.entry(bits(keeps)).or_default() += lumi / largest;
+        }
+        let total: f64 = by_params.values().flat_map(BTreeMap::values).sum();
+        let (mut shares, mut prepared) = (Vec::new(), Vec::new());
+        for (params, rows) in by_params {
+            let row = |(keeps, lumi): (Vec<u64>, f64)| {
+                let keeps = keeps.into_iter().map(f64::from_bits);
+                (lumi / total, keeps.collect())
+            };
+            for (share, mut inputs) in corners::fewest(schema, rows.into_iter().map(row).collect()) {
+                inputs.extend(params.iter().copied().map(f64::from_bits));
+                model.prepare(&inputs, &mut prepared);
+                shares.push(share);
+            }
+        }
+        Ok(Self {
+            shape: KeyShape::new(schema, patterns).filter(|_| shares.len() > 1),
+            shares,
+            prepared,
+            memos: Default::default(),
+        })
+    }
+
+    /// A copy that remembers nothing yet.
+    pub(crate) fn without_patterns(&self) -> Self {
+        Self {
+            shares: self.shares.clone(),
+            prepared: self.prepared.clone(),
+            shape: self.shape.clone(),
+            memos: Default::default(),
+        }
+    }
+
+    /// What is summed.
+    #[inline]
+    pub fn terms(&self) -> Terms<'_> {
+        Terms {
+            shares: &self.shares,
+            prepared: &self.prepared,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn memo(&self, method: Method) -> Option<&Memo> {
+        let shape = self.shape.as_ref()?;
+        Some(self.memos[method as usize].get_or_init(|| Memo::new(shape.clone())))
+    }
+
+    /// The probability to divide by and the chosen chain, for each event.
+    pub fn choose<K: Kernel>(&self, kernel: &K, events: Events<'_, K::Bits>, choices: [&mut [f64]; 2]) {
+        match self.memo(kernel.method()) {
+            Some(memo) => memo.choose(kernel, self.terms(), events, choices, &mut Vec::new()),
+            None => kernel.choose(self.terms(), events, choices),
+        }
+    }
+
+    pub(crate) fn weigh<K: Kernel>(&self, kernel: &K, events: Events<'_, K::Bits>, weights: &mut [f64]) {
+        if self.shares.len() == 1 {
+            return kernel.by_run(&self.prepared, events, weights);
+        }
+        let (mut probabilities, mut chains) = ([0.0; BLOCK], [0.0; BLOCK]);
+        let mut keys = Vec::new();
+        for (block, weights) in weights.chunks_mut(BLOCK).enumerate() {
+            let events = events.part(block * BLOCK, weights.len());
+            let choices = [&mut probabilities, &mut chains].map(|all| &mut all[..events.len()]);
+            match self.memo(kernel.method()) {
+                Some(memo) => memo.choose(kernel, self.terms(), events, choices, &mut keys),
+                None => kernel.choose(self.terms(), events, choices),
+            }
+            kernel.weigh([&probabilities, &chains], events, weights);
+        }
+    }
+}

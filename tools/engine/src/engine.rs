@@ -1,0 +1,228 @@
+//! A compiled setup, ready to be interpreted.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use unprescale::internal::{Description, Events, Fault, Kernel, Method, Model, Schema, Table, Terms};
+use unprescale::lanes::MAX_LANES;
+use unprescale::rows::{Column, Layout, Rows};
+use unprescale::{TableError, VectorLevel};
+use unprescale_compiler::Compiled;
+use unprescale_compiler::circuit::Node;
+use unprescale_compiler::setup::{Input, Setup};
+use unprescale_compiler::weights::{self, FaultKind};
+
+use crate::interpreter::{Tape, give_inputs, no_run};
+use crate::runs::Runs;
+
+/// The means of all chains are held for so many events that they take about this many numbers.
+const MOST_MEANS: usize = 1 << 17;
+
+/// A compiled setup, ready to be interpreted. Clones share everything.
+#[derive(Clone, Debug)]
+pub struct Engine {
+    shared: Arc<Shared>,
+    level: VectorLevel,
+}
+
+#[derive(Debug)]
+struct Shared {
+    compiled: Compiled,
+    schema: Schema,
+    prepare: Tape,
+    keys: Vec<Tape>,
+    methods: [OnceLock<Tapes>; 3],
+}
+
+/// The steps of one method.
+#[derive(Debug)]
+struct Tapes {
+    by_run: Tape,
+    probabilities: Tape,
+    choice: Tape,
+    weight: Tape,
+}
+
+impl Engine {
+    /// Makes a compiled setup ready.
+    pub fn new(compiled: Compiled) -> Self {
+        let mut prepare = compiled.run_program();
+        give_inputs(&mut prepare, compiled.setup.items.len(), |place| place);
+        let keys = compiled.weights.keys.iter().flat_map(|keys| &keys.numbers);
+        let shared = Shared {
+            schema: schema(&compiled),
+            prepare: Tape::new(compiled.circuit(), &prepare),
+            keys: keys.map(|&key| tape(&compiled, &[key])).collect(),
+            methods: Default::default(),
+            compiled,
+        };
+        Self {
+            shared: Arc::new(shared),
+            level: VectorLevel::best(),
+        }
+    }
+
+    /// Interprets at this level in place of the best.
+    #[must_use]
+    pub fn with_vector_level(self, level: VectorLevel) -> Self {
+        Self { level, ..self }
+    }
+
+    /// The setup with its formulas.
+    pub fn compiled(&self) -> &Compiled {
+        &self.shared.compiled
+    }
+
+    /// The setup.
+    pub fn setup(&self) -> &Setup {
+        &self.compiled().setup
+    }
+
+    /// The columns that the setup reads from a run table.
+    pub fn layout(&self) -> &Layout {
+        &self.shared.schema.layout
+    }
+
+    /// Whether the setup has the method. Only Division can be missing.
+    pub fn has(&self, method: Method) -> bool {
+        self.nodes(method).is_some()
+    }
+
+    /// Reads a run table from a CSV file.
+    pub fn read_runs(&self, path: impl AsRef<Path>) -> Result<Runs, TableError> {
+        Ok(self.runs(Rows::read(path, self.layout())?))
+    }
+
+    /// Prepares the rows, which were read with this setup's [`layout`](Self::layout).
+    pub fn runs(&self, rows: Rows) -> Runs {
+        Runs::new(self.clone(), Table::new(self, rows))
+    }
+
+    /// A table of the one run 0, without luminosity. `None` if anything depends on the run.
+    pub fn only_run(&self) -> Option<Runs> {
+        let run = ("run".to_owned(), Column::Numbers(vec![0.0]));
+        let rows = Rows::from_columns("the setup", &[run], self.layout()).ok()?;
+        Some(self.runs(rows))
+    }
+
+    pub(crate) fn kernel(&self, method: Method) -> Option<Interpreted<'_>> {
+        let (compiled, nodes) = (self.compiled(), self.nodes(method)?);
+        let tapes = self.shared.methods[method as usize].get_or_init(|| Tapes {
+            by_run: tape(compiled, &[nodes.by_run]),
+            probabilities: Tape::for_means(compiled.circuit(), &compiled.event_program(&nodes.probabilities)),
+            choice: tape(compiled, &nodes.choice),
+            weight: tape(compiled, &[nodes.weight]),
+        });
+        Some(Interpreted { engine: self, method, tapes })
+    }
+
+    /// The fault of the first event in one run, and its value.
+    pub(crate) fn diagnosis(&self) -> impl Fn(Terms<'_>, Events<'_, u64>) -> [f64; 2] {
+        let tape = tape(self.compiled(), &self.compiled().weights.diagnosis);
+        move |terms, event| {
+            let mut diagnosis = [0.0; 2];
+            tape.run(self.level, terms, event, &[], &mut Vec::from_iter(diagnosis.chunks_mut(1)));
+            diagnosis
+        }
+    }
+
+    fn nodes(&self, method: Method) -> Option<&weights::Method> {
+        let weights = &self.compiled().weights;
+        match method {
+            Method::Inclusion => Some(&weights.inclusion),
+            Method::Exclusion => Some(&weights.exclusion),
+            Method::Division => weights.division.as_ref(),
+        }
+    }
+}
+
+impl Model for Engine {
+    fn schema(&self) -> &Schema {
+        &self.shared.schema
+    }
+
+    fn prepare(&self, inputs: &[f64], prepared: &mut Vec<f64>) {
+        let start = prepared.len();
+        prepared.resize(start + self.shared.prepare.outputs(), 0.0);
+        self.shared.prepare.run_once(inputs, &mut prepared[start..]);
+    }
+}
+
+fn tape(compiled: &Compiled, outputs: &[Node]) -> Tape {
+    Tape::new(compiled.circuit(), &compiled.event_program(outputs))
+}
+
+fn schema(compiled: &Compiled) -> Schema {
+    fn names(inputs: &[Input]) -> Vec<&str> {
+        inputs.iter().map(|input| &*input.name.text).collect()
+    }
+    let setup = &compiled.setup;
+    let faults = compiled.weights.faults.iter().map(|fault| match fault.kind {
+        FaultKind::Efficiency(source) => Fault::Efficiency(&*setup.name_of(source).text),
+        FaultKind::Overall(source) => Fault::Overall(&*setup.name_of(source).text),
+        FaultKind::MissingRaw(test) => Fault::MissingRaw(test.word, test.mask),
+    });
+    let items = setup.items.iter().map(|item| (&*item.name.text, &*item.column, item.prescale));
+    Schema::new(&Description {
+        items: &Vec::from_iter(items),
+        observed: &setup.observed_words(),
+        params: &Vec::from_iter(setup.params.iter().map(|p| (&*p.name.text, &*p.column))),
+        vars: &names(&setup.vars),
+        flags: &names(&setup.flags),
+        coherent: &Vec::from_iter(setup.coherent.iter().map(Vec::as_slice)),
+        chains: &Vec::from_iter(setup.chains.iter().map(|chain| &*chain.name.text)),
+        faults: &Vec::from_iter(faults),
+        conditions: compiled.weights.keys.as_ref().map(|keys| keys.conditions),
+    })
+}
+
+/// One method of an [`Engine`].
+pub(crate) struct Interpreted<'a> {
+    engine: &'a Engine,
+    method: Method,
+    tapes: &'a Tapes,
+}
+
+impl Interpreted<'_> {
+    /// The mean of each of the method's probabilities, as columns that are padded for the next step.
+    pub fn means(&self, terms: Terms<'_>, events: Events<'_, u64>) -> Vec<Vec<f64>> {
+        let tape = &self.tapes.probabilities;
+        let mut means = vec![vec![0.0; events.len().max(MAX_LANES)]; tape.outputs()];
+        let outputs = means.iter_mut().map(Vec::as_mut_slice);
+        tape.run(self.engine.level, terms, events, &[], &mut Vec::from_iter(outputs));
+        means
+    }
+}
+
+impl Kernel for Interpreted<'_> {
+    type Bits = u64;
+
+    fn method(&self) -> Method {
+        self.method
+    }
+
+    fn by_run(&self, prepared: &[f64], events: Events<'_, u64>, weights: &mut [f64]) {
+        let terms = Terms::of_run(prepared);
+        (self.tapes.by_run).run(self.engine.level, terms, events, &[], &mut [weights]);
+    }
+
+    fn choose(&self, terms: Terms<'_>, events: Events<'_, u64>, choices: [&mut [f64]; 2]) {
+        let block = MAX_LANES.max(MOST_MEANS / self.tapes.probabilities.outputs());
+        let [probabilities, chains] = choices.map(|column| column.chunks_mut(block));
+        for (index, (probabilities, chains)) in probabilities.zip(chains).enumerate() {
+            let events = events.part(index * block, probabilities.len());
+            let means = self.means(terms, events);
+            let given = Vec::from_iter(means.iter().map(Vec::as_slice));
+            let outputs = &mut [probabilities, chains];
+            (self.tapes.choice).run(self.engine.level, no_run(), events, &given, outputs);
+        }
+    }
+
+    fn weigh(&self, choices: [&[f64]; 2], events: Events<'_, u64>, weights: &mut [f64]) {
+        (self.tapes.weight).run(self.engine.level, no_run(), events, &choices, &mut [weights]);
+    }
+
+    fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {
+        self.engine.shared.keys[index].run(self.engine.level, no_run(), events, &[], &mut [keys]);
+    }
+}

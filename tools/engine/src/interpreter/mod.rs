@@ -1,0 +1,55 @@
+//! Runs the compiler's programs on the runtime's vector maths. It knows nothing of triggers.
+
+mod machine;
+mod tape;
+
+use unprescale::VectorLevel;
+use unprescale::internal::{EventColumns, Events, Terms};
+use unprescale::lanes::{Job, MAX_LANES, dispatch};
+use unprescale_compiler::circuit::Op;
+use unprescale_compiler::program::Program;
+
+use self::machine::Pass;
+pub(crate) use self::tape::Tape;
+
+impl Tape {
+    /// Fills each output with its mean over the terms. The `given` columns have at least
+    /// [`MAX_LANES`] entries.
+    pub fn run(&self, level: VectorLevel, terms: Terms<'_>, events: Events<'_, u64>, given: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        events.padded(MAX_LANES, outputs, &mut |events, outputs| {
+            let pass = Pass { tape: self, terms, events, given, outputs };
+            dispatch(level, pass);
+        });
+    }
+
+    /// Runs a tape that reads only given numbers, once, with the scalar maths that generated code
+    /// prepares its runs with.
+    pub fn run_once(&self, given: &[f64], outputs: &mut [f64]) {
+        let columns = EventColumns { actual: &[0], raw: &[], stride: 1, vars: &[], flags: &[] };
+        let pass = Pass {
+            tape: self,
+            terms: no_run(),
+            events: Events::new(columns),
+            given: &Vec::from_iter(given.chunks(1)),
+            outputs: &mut Vec::from_iter(outputs.chunks_mut(1)),
+        };
+        pass.run::<f64>(());
+    }
+}
+
+/// The terms for a tape that reads no prepared number.
+pub(crate) fn no_run() -> Terms<'static> {
+    Terms::of_run(&[])
+}
+
+/// Has a program read keep probabilities and params as given numbers. `column` numbers them, from
+/// their places among a run's inputs.
+pub(crate) fn give_inputs(program: &mut Program, items: usize, mut column: impl FnMut(usize) -> usize) {
+    for step in &mut program.steps {
+        match step.op {
+            Op::Keep(item) => step.op = Op::Given(column(item)),
+            Op::Param(param) => step.op = Op::Given(column(items + param)),
+            _ => {}
+        }
+    }
+}
