@@ -54,7 +54,10 @@ impl Program {
         for node in circuit.cone_until(roots, |node| prepared(node).is_some()) {
             let op = prepared(node).map_or(circuit.op(node), Op::Prepared);
             let mut operands = [0; 3];
-            for (place, operand) in operands[..op.arity()].iter_mut().zip(circuit.operands(node)) {
+            for (place, operand) in operands[..op.arity()]
+                .iter_mut()
+                .zip(circuit.operands(node))
+            {
                 *place = places[operand];
             }
             places.insert(node, steps.len());

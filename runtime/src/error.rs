@@ -181,7 +181,10 @@ impl fmt::Display for Invalid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Efficiency { name, value } => {
-                write!(f, "the efficiency of `{name}` is {value}, not within [0, 1]")
+                write!(
+                    f,
+                    "the efficiency of `{name}` is {value}, not within [0, 1]"
+                )
             }
             Self::Overall { name, value } => write!(
                 f,

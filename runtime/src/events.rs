@@ -198,7 +198,12 @@ impl<'a, B: Words> Events<'a, B> {
             copy
         };
         let vars: Vec<Vec<f64>> = (0..columns.vars.len())
-            .map(|var| places.clone().map(|at| self.load_var((), at, var)).collect())
+            .map(|var| {
+                places
+                    .clone()
+                    .map(|at| self.load_var((), at, var))
+                    .collect()
+            })
             .collect();
         let flags: Vec<Vec<bool>> = (columns.flags.iter())
             .map(|flags| places.clone().map(|at| flags[self.start + at]).collect())

@@ -30,7 +30,10 @@ impl<'a> Terms<'a> {
     /// A run is a mean of one term.
     #[inline]
     pub fn of_run(prepared: &'a [f64]) -> Self {
-        Self { shares: &[1.0], prepared }
+        Self {
+            shares: &[1.0],
+            prepared,
+        }
     }
 
     /// How many there are.

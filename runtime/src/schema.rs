@@ -131,13 +131,22 @@ impl Schema {
         let bits = [("actual", columns.actual), ("raw", columns.raw)];
         let bits = bits.map(|(name, bits)| (name, bits.len() / columns.stride));
         let vars = (self.vars.iter().zip(columns.vars)).map(|(n, var)| (n.as_str(), var.len()));
-        let flags = (self.flags.iter().zip(columns.flags)).map(|(n, flag)| (n.as_str(), flag.len()));
-        let mut lengths = bits.into_iter().take(1 + usize::from(has_raw)).chain(vars).chain(flags);
+        let flags =
+            (self.flags.iter().zip(columns.flags)).map(|(n, flag)| (n.as_str(), flag.len()));
+        let mut lengths = bits
+            .into_iter()
+            .take(1 + usize::from(has_raw))
+            .chain(vars)
+            .chain(flags);
         lengths.try_for_each(|(column, found)| check_length(column, found, expected))
     }
 
     /// The cause that a diagnosis (fault, value) of the first event stands for.
-    pub fn cause<B: Words>(&self, [fault, value]: [f64; 2], event: &Events<'_, B>) -> Option<Invalid> {
+    pub fn cause<B: Words>(
+        &self,
+        [fault, value]: [f64; 2],
+        event: &Events<'_, B>,
+    ) -> Option<Invalid> {
         if fault.is_nan() {
             return None;
         }
@@ -146,7 +155,9 @@ impl Schema {
             Fault::Overall(name) => Invalid::Overall { name, value },
             Fault::MissingRaw(word, items) => {
                 let missing = event.actual(0, word) & !event.raw(0, word) & items;
-                let name = self.items.get(64 * word + missing.trailing_zeros() as usize)?;
+                let name = self
+                    .items
+                    .get(64 * word + missing.trailing_zeros() as usize)?;
                 Invalid::MissingRaw { name: name.clone() }
             }
         })

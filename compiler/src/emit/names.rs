@@ -25,7 +25,13 @@ pub(super) fn step_names(setup: &Setup, program: &Program) -> Vec<Option<String>
         let name = match meaning(setup, step) {
             _ if is_literal => None,
             Some(name) => (1..)
-                .map(|n| if n == 1 { name.clone() } else { format!("{name}_{n}") })
+                .map(|n| {
+                    if n == 1 {
+                        name.clone()
+                    } else {
+                        format!("{name}_{n}")
+                    }
+                })
                 .find(|name| taken.insert(name.clone())),
             None if uses > 1 || depth >= MOST_NESTED => {
                 temporaries += 1;
@@ -52,30 +58,35 @@ fn meaning(setup: &Setup, step: &Step) -> Option<String> {
             false => (chain + 1).to_string(),
         }
     };
-    Some(match (setup.circuit.op(step.node), setup.circuit.label(step.node)) {
-        (Op::Var(var), _) => format!("var_{}", setup.vars[var].name.text),
-        (Op::Flag(flag), _) => format!("flag_{}", setup.flags[flag].name.text),
-        (Op::Param(param), _) => format!("param_{}", setup.params[param].name.text),
-        (Op::Keep(index), _) => format!("keep_{}", item(index)),
-        (Op::Test(test), _) if let Some((bit, index)) = single_bit(test) => {
-            format!("{bit}_{}", item(index))
-        }
-        (_, label) => match label? {
-            Label::Let(index) => format!("let_{}", setup.lets[index].name.text),
-            Label::Expected(source) => of("expected", source, None),
-            Label::Efficiency(source, arm) => of("efficiency", source, arm),
-            Label::Raw(source, arm) => of("fires", source, arm),
-            Label::Actual(index, arm) => of("p", Source::Item(index), arm),
-            Label::Slice(index) => format!("slice_{}", item(index)),
-            Label::Chain(index) => format!("chain_{}", chain(index)),
-            Label::Accepts(index) => format!("accepts_{}", chain(index)),
-            Label::Word(word) => word.to_owned(),
+    Some(
+        match (setup.circuit.op(step.node), setup.circuit.label(step.node)) {
+            (Op::Var(var), _) => format!("var_{}", setup.vars[var].name.text),
+            (Op::Flag(flag), _) => format!("flag_{}", setup.flags[flag].name.text),
+            (Op::Param(param), _) => format!("param_{}", setup.params[param].name.text),
+            (Op::Keep(index), _) => format!("keep_{}", item(index)),
+            (Op::Test(test), _) if let Some((bit, index)) = single_bit(test) => {
+                format!("{bit}_{}", item(index))
+            }
+            (_, label) => match label? {
+                Label::Let(index) => format!("let_{}", setup.lets[index].name.text),
+                Label::Expected(source) => of("expected", source, None),
+                Label::Efficiency(source, arm) => of("efficiency", source, arm),
+                Label::Raw(source, arm) => of("fires", source, arm),
+                Label::Actual(index, arm) => of("p", Source::Item(index), arm),
+                Label::Slice(index) => format!("slice_{}", item(index)),
+                Label::Chain(index) => format!("chain_{}", chain(index)),
+                Label::Accepts(index) => format!("accepts_{}", chain(index)),
+                Label::Word(word) => word.to_owned(),
+            },
         },
-    })
+    )
 }
 
 fn single_bit(test: BitTest) -> Option<(&'static str, usize)> {
-    let item = test.items().next().filter(|_| test.mask.is_power_of_two())?;
+    let item = test
+        .items()
+        .next()
+        .filter(|_| test.mask.is_power_of_two())?;
     match test.question {
         Question::Raw => Some(("raw", item)),
         Question::Actual => Some(("actual", item)),

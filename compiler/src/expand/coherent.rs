@@ -15,7 +15,9 @@ impl Expansion<'_> {
     pub(super) fn sharing_a_number(&self, formula: Formula, draw: Draw) -> Vec<Draw> {
         let set = self.coherent.get(&self.draws[draw.index()].number);
         let members = set.into_iter().flatten().copied();
-        members.filter(|&m| self.formulas.reads(formula, m)).collect()
+        members
+            .filter(|&m| self.formulas.reads(formula, m))
+            .collect()
     }
 
     pub(super) fn split_into_slices(

@@ -134,7 +134,9 @@ impl Lowering<'_, '_> {
     ) -> Bit {
         if let (Bit::Certain(raw), None) = (raw, &set) {
             let p = self.expansion.circuit.select(raw, keep, Node::ZERO);
-            self.expansion.circuit.set_label(p, Label::Actual(item, None));
+            self.expansion
+                .circuit
+                .set_label(p, Label::Actual(item, None));
             return self.draw(p, Formula::TRUE);
         }
         let draw = Draw(self.expansion.draws.len() as u32);
@@ -142,7 +144,11 @@ impl Lowering<'_, '_> {
         if let Some((set, numbers)) = set {
             let number = *numbers.entry(set).or_insert(draw);
             self.expansion.draws[draw.index()].number = number;
-            self.expansion.coherent.entry(number).or_default().push(draw);
+            self.expansion
+                .coherent
+                .entry(number)
+                .or_default()
+                .push(draw);
         }
         self.join(Gate::All, &[raw, kept])
     }
@@ -164,29 +170,14 @@ impl Lowering<'_, '_> {
     }
 
     fn expect(&mut self) {
-        let firing = self.setup.firing(self.source);
-        let inherited = (firing.requires.as_ref()).map_or(Node::TRUE, |c| self.can_be(c, true));
         let circuit = &mut *self.expansion.circuit;
-        let expected = circuit.and(firing.expected, inherited);
+        let earlier = |source| self.network.expected[&source];
+        let expected = self
+            .setup
+            .firing(self.source)
+            .expected_bit(circuit, &earlier);
         circuit.set_label(expected, Label::Expected(self.source));
         self.network.expected.insert(self.source, expected);
-    }
-
-    /// Three-valued logic: an unexpected bit is false, and every other may be either.
-    fn can_be(&mut self, condition: &Condition, value: bool) -> Node {
-        match condition {
-            Condition::Raw(_) | Condition::Actual(_) if !value => Node::TRUE,
-            Condition::Raw(source) => self.network.expected[source],
-            Condition::Actual(item) => self.network.expected[&Source::Item(*item)],
-            Condition::Not(inner) => self.can_be(inner, !value),
-            Condition::All(parts) | Condition::Any(parts) => {
-                let parts: Vec<_> = parts.iter().map(|part| self.can_be(part, value)).collect();
-                match matches!(condition, Condition::All(_)) == value {
-                    true => self.expansion.circuit.all(parts),
-                    false => self.expansion.circuit.any(parts),
-                }
-            }
-        }
     }
 
     /// The raw bit, or with an item and its keep probability the actual bit.

@@ -47,7 +47,10 @@ impl Expansion<'_> {
         });
         let mut readers = FxHashMap::<Draw, u32>::default();
         if order.busiest_first {
-            for draw in children.iter().flat_map(|&child| self.formulas.draws(child)) {
+            for draw in children
+                .iter()
+                .flat_map(|&child| self.formulas.draws(child))
+            {
                 *readers.entry(draw).or_default() += 1;
             }
         }
@@ -98,7 +101,8 @@ impl Graph {
         let read = (children(formulas, formula).iter()).map(|&c| formulas.draws(c).collect());
         let sets = (draws.iter()).map(|&draw| expansion.sharing_a_number(formula, draw));
         for group in read.chain(sets) {
-            let places: Vec<_> = (group.iter().flat_map(|draw| draws.binary_search(draw))).collect();
+            let places: Vec<_> =
+                (group.iter().flat_map(|draw| draws.binary_search(draw))).collect();
             let reach = if places.len() > LARGEST_CLIQUE {
                 1
             } else {

@@ -20,7 +20,6 @@ struct Candidate {
     order: Order,
     node: Node,
     operations: usize,
-    problems: usize,
 }
 
 impl Expansion<'_> {
@@ -52,7 +51,6 @@ impl Expansion<'_> {
             order: pass.order?,
             node,
             operations: self.circuit.operations(&[node], |_| true),
-            problems: pass.solved.len(),
         })
     }
 
@@ -63,7 +61,9 @@ impl Expansion<'_> {
         let count = best.order.draws.len();
         let mut state = 0x9e37_79b9_7f4a_7c15_u64;
         let mut below = |bound: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1);
             (state >> 33) as usize % bound
         };
         for _ in 0..count * count {
@@ -79,7 +79,6 @@ impl Expansion<'_> {
                 best = moved;
             }
         }
-        let _ = best.problems;
         self.polish_steps = (self.polish_steps).saturating_sub(self.formulas.steps - start);
         best.node
     }

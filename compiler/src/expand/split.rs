@@ -107,7 +107,8 @@ impl Expansion<'_> {
     fn split_with_twins(&mut self, formula: Formula, draw: Draw) -> Split {
         let hi = self.formulas.given(formula, draw, true);
         let lo = self.formulas.given(formula, draw, false);
-        for (gate, set, shared, mut other) in [(Gate::Any, true, hi, lo), (Gate::All, false, lo, hi)]
+        for (gate, set, shared, mut other) in
+            [(Gate::Any, true, hi, lo), (Gate::All, false, lo, hi)]
         {
             let mut twins: Vec<_> = (self.formulas.draws(formula))
                 .filter(|&twin| twin != draw && !self.formulas.reads(shared, twin))
@@ -124,7 +125,11 @@ impl Expansion<'_> {
                 literals.push(self.formulas.literal(twin, true));
             }
             let condition = self.formulas.gate(gate, &literals);
-            let (hi, lo) = if set { (shared, other) } else { (other, shared) };
+            let (hi, lo) = if set {
+                (shared, other)
+            } else {
+                (other, shared)
+            };
             return Split { condition, hi, lo };
         }
         let condition = self.formulas.literal(draw, true);

@@ -131,7 +131,9 @@ impl Acceptance<'_> {
             if ways.len() * nexts.len() > MOST_WAYS {
                 return None;
             }
-            let joined = ways.iter().flat_map(|way| nexts.iter().map(move |next| (way, next)));
+            let joined = ways
+                .iter()
+                .flat_map(|way| nexts.iter().map(move |next| (way, next)));
             ways = joined
                 .map(|(way, next)| Way {
                     gate: self.circuit.and(way.gate, next.gate),
@@ -157,7 +159,11 @@ pub(super) fn tests(question: Question, items: impl IntoIterator<Item = usize>) 
     masks.into_iter().map(test).collect()
 }
 
-fn any_bit(circuit: &mut Circuit, question: Question, items: impl IntoIterator<Item = usize>) -> Node {
+fn any_bit(
+    circuit: &mut Circuit,
+    question: Question,
+    items: impl IntoIterator<Item = usize>,
+) -> Node {
     (tests(question, items).into_iter()).fold(Node::FALSE, |any, test| {
         let holds = circuit.apply(Op::Test(test), &[]);
         circuit.or(any, holds)
@@ -189,7 +195,11 @@ fn by_distance(circuit: &mut Circuit, pairs: &Pairs) -> Node {
         seeds.entry((item / 64, shift)).or_default().push(seed);
     }
     (seeds.into_iter()).fold(Node::FALSE, |any, ((partner, shift), seeds)| {
-        let pair = any_bit(circuit, Question::ActualWithPartner { partner, shift }, seeds);
+        let pair = any_bit(
+            circuit,
+            Question::ActualWithPartner { partner, shift },
+            seeds,
+        );
         circuit.or(any, pair)
     })
 }

@@ -56,24 +56,45 @@ pub(super) fn faults(setup: &Setup, circuit: &mut Circuit, network: &Network) ->
         };
         for value in (efficiency.arms.iter().map(|arm| arm.value)).chain([efficiency.last]) {
             let wrong = outside(circuit, value, Node::ZERO, Node::ONE);
-            add(circuit, FaultKind::Efficiency(source), expected, wrong, value);
+            add(
+                circuit,
+                FaultKind::Efficiency(source),
+                expected,
+                wrong,
+                value,
+            );
         }
         if let Some(overall) = network.overall.get(&source) {
             let wrong = inconsistent(circuit, overall);
-            add(circuit, FaultKind::Overall(source), expected, wrong, efficiency.last);
+            add(
+                circuit,
+                FaultKind::Overall(source),
+                expected,
+                wrong,
+                efficiency.last,
+            );
         }
     }
     for (expected, items) in observed {
         for test in tests(Question::ActualWithoutRaw, items) {
             let wrong = circuit.apply(Op::Test(test), &[]);
-            add(circuit, FaultKind::MissingRaw(test), expected, wrong, Node::ZERO);
+            add(
+                circuit,
+                FaultKind::MissingRaw(test),
+                expected,
+                wrong,
+                Node::ZERO,
+            );
         }
     }
     faults
 }
 
 fn inconsistent(circuit: &mut Circuit, overall: &Overall) -> Node {
-    let (lowest, margin) = (circuit.number(-OVERALL_MARGIN), circuit.number(OVERALL_MARGIN));
+    let (lowest, margin) = (
+        circuit.number(-OVERALL_MARGIN),
+        circuit.number(OVERALL_MARGIN),
+    );
     let highest = circuit.apply(Op::Add, &[overall.remaining, margin]);
     outside(circuit, overall.numerator, lowest, highest)
 }

@@ -29,7 +29,10 @@ pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
         circuit.cone(&[node]).iter().any(is_column)
     };
     let cone = circuit.cone_until(roots, is_leaf);
-    if cone.iter().any(|&node| matches!(circuit.op(node), Op::Var(_))) {
+    if cone
+        .iter()
+        .any(|&node| matches!(circuit.op(node), Op::Var(_)))
+    {
         return None;
     }
     let mut conditions = cone;

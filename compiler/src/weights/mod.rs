@@ -72,7 +72,8 @@ impl Weights {
         let mut builder = Builder::new(circuit, &accepts, accepted, &faults);
         let inclusion = builder.inclusion(network.any_chain);
         let exclusion = builder.exclusion(&network.chains);
-        let division = (setup.division.as_ref()).map(|arms| builder.division(arms, &network.chains));
+        let division =
+            (setup.division.as_ref()).map(|arms| builder.division(arms, &network.chains));
         let diagnosis = builder.diagnosis(&faults);
         let methods = [&inclusion, &exclusion].into_iter().chain(&division);
         let read: Vec<_> = methods
@@ -93,7 +94,9 @@ impl Weights {
 
     /// Every node that a back end computes from a run.
     pub(crate) fn roots(&self) -> Vec<Node> {
-        let methods = [&self.inclusion, &self.exclusion].into_iter().chain(&self.division);
+        let methods = [&self.inclusion, &self.exclusion]
+            .into_iter()
+            .chain(&self.division);
         let probabilities = methods.flat_map(|m| m.probabilities.iter().chain([&m.by_run]));
         probabilities.chain(&self.diagnosis).copied().collect()
     }
@@ -109,7 +112,12 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(circuit: &'a mut Circuit, accepts: &'a [Node], accepted: Node, faults: &[Fault]) -> Self {
+    fn new(
+        circuit: &'a mut Circuit,
+        accepts: &'a [Node],
+        accepted: Node,
+        faults: &[Fault],
+    ) -> Self {
         let mut any_fault = |of_bits: bool, label| {
             let is_wanted = |f: &&Fault| matches!(f.kind, FaultKind::MissingRaw(_)) == of_bits;
             let any = circuit.any(faults.iter().filter(is_wanted).map(|fault| fault.condition));
@@ -127,7 +135,8 @@ impl<'a> Builder<'a> {
     }
 
     fn inclusion(&mut self, any_chain: Node) -> Method {
-        self.circuit.set_label(any_chain, Label::Word("probability"));
+        self.circuit
+            .set_label(any_chain, Label::Word("probability"));
         self.method(
             vec![any_chain],
             |this, probabilities| [probabilities[0], this.nan],
@@ -147,7 +156,10 @@ impl<'a> Builder<'a> {
                 let bar = circuit.apply(Op::Mul, &[best[0], margin]);
                 let wins = circuit.compare(p, Comparison::Gt, bar);
                 let chain = circuit.number(chain as f64);
-                best = [circuit.select(wins, p, best[0]), circuit.select(wins, chain, best[1])];
+                best = [
+                    circuit.select(wins, p, best[0]),
+                    circuit.select(wins, chain, best[1]),
+                ];
             }
             best
         };
@@ -162,7 +174,11 @@ impl<'a> Builder<'a> {
             let usable = this.is_positive(p);
             this.weight(p, counts, usable)
         };
-        let chains = if chains.is_empty() { &[Node::ZERO] } else { chains };
+        let chains = if chains.is_empty() {
+            &[Node::ZERO]
+        } else {
+            chains
+        };
         self.method(chains.to_vec(), choice, weight)
     }
 

@@ -4,7 +4,13 @@ use crate::events::{Events, Words};
 use crate::lanes::Number;
 
 /// An event in each lane. Formulas index its arrays with constants only.
-pub struct EventLanes<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const FLAGS: usize> {
+pub struct EventLanes<
+    N: Number,
+    const WORDS: usize,
+    const RAW: usize,
+    const VARS: usize,
+    const FLAGS: usize,
+> {
     /// Makes numbers.
     pub token: N::Token,
     /// The words of the actual bits.

@@ -47,7 +47,10 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     #[doc(hidden)]
     fn columns(event: &Self::Event) -> Self::Columns<'_>;
     #[doc(hidden)]
-    fn with_events<R>(columns: Self::Columns<'_>, work: impl FnOnce(Events<'_, Self::Bits>) -> R) -> R;
+    fn with_events<R>(
+        columns: Self::Columns<'_>,
+        work: impl FnOnce(Events<'_, Self::Bits>) -> R,
+    ) -> R;
     #[doc(hidden)]
     fn keys<N: Number>(event: &Self::Lanes<N>) -> impl Array<N>;
     #[doc(hidden)]

@@ -17,7 +17,11 @@ impl<S: Setup, F: Formula<S>> Generated<S, F> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn choice_in_mean<N: Number>(token: N::Token, terms: Terms<'_>, event: &S::Lanes<N>) -> [N; 2] {
+    pub fn choice_in_mean<N: Number>(
+        token: N::Token,
+        terms: Terms<'_>,
+        event: &S::Lanes<N>,
+    ) -> [N; 2] {
         let mut means = F::Probabilities::<N>::filled(N::splat(token, 0.0));
         // The optimiser lifts what the event alone decides out of this loop.
         for (share, prepared) in terms.iter() {
@@ -29,8 +33,12 @@ impl<S: Setup, F: Formula<S>> Generated<S, F> {
         F::choice(&means, event)
     }
 
-    fn sweep<B, const OUTPUTS: usize>(&self, body: B, events: Events<'_, S::Bits>, mut outputs: [&mut [f64]; OUTPUTS])
-    where
+    fn sweep<B, const OUTPUTS: usize>(
+        &self,
+        body: B,
+        events: Events<'_, S::Bits>,
+        mut outputs: [&mut [f64]; OUTPUTS],
+    ) where
         B: Body<S, F, OUTPUTS>,
     {
         events.padded(MAX_LANES, &mut outputs, &mut |events, outputs| {
@@ -98,7 +106,10 @@ impl<S: Setup, F: Formula<S>> Body<S, F, 1> for Chosen<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn compute<N: Number>(&self, token: N::Token, event: &S::Lanes<N>, at: usize) -> [N; 1] {
         let [probabilities, chains] = self.0;
-        let choice = [N::load(token, &probabilities[at..]), N::load(token, &chains[at..])];
+        let choice = [
+            N::load(token, &probabilities[at..]),
+            N::load(token, &chains[at..]),
+        ];
         F::weight(&choice, event)
     }
 }
@@ -120,7 +131,9 @@ struct Sweep<'a, 'b, S: Setup, F, B, const OUTPUTS: usize> {
     formula: PhantomData<F>,
 }
 
-impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job for Sweep<'_, '_, S, F, B, OUTPUTS> {
+impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job
+    for Sweep<'_, '_, S, F, B, OUTPUTS>
+{
     type Output = ();
 
     // Several vectors in step hide the latency of a short formula. A long one has enough to do at
@@ -134,7 +147,7 @@ impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run<N: Number>(self, token: N::Token) {
         let Self { body, events, .. } = self;
-        let mut outputs = self.outputs.each_mut().map(|output| &mut **output);
+        let outputs = self.outputs.each_mut().map(|output| &mut **output);
         let last = events.len() - N::LANES;
         let mut next = 0;
         while next < events.len() {

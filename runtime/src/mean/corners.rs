@@ -58,14 +58,26 @@ fn patterns(sets: &[Vec<usize>], keeps: &[f64]) -> Vec<(usize, f64)> {
     let mut patterns = vec![(0, 1.0)];
     let mut first_place = 0;
     for set in sets {
-        let mut members: Vec<_> = set.iter().map(|&item| keeps[item]).zip(first_place..).collect();
+        let mut members: Vec<_> = set
+            .iter()
+            .map(|&item| keeps[item])
+            .zip(first_place..)
+            .collect();
         members.sort_by(|a, b| b.0.total_cmp(&a.0));
         // As the set's number falls from 1 to 0, one member after another is kept.
         let (mut top, mut kept) = (1.0, 0);
         let mut grown = Vec::with_capacity(patterns.len() * (set.len() + 1));
-        for (keep, bit) in members.iter().map(|&(keep, place)| (keep, 1 << place)).chain([(0.0, 0)]) {
+        for (keep, bit) in members
+            .iter()
+            .map(|&(keep, place)| (keep, 1 << place))
+            .chain([(0.0, 0)])
+        {
             if keep < top {
-                grown.extend(patterns.iter().map(|&(bits, p)| (bits | kept, p * (top - keep))));
+                grown.extend(
+                    patterns
+                        .iter()
+                        .map(|&(bits, p)| (bits | kept, p * (top - keep))),
+                );
             }
             (top, kept) = (keep, kept | bit);
         }

@@ -35,7 +35,9 @@ impl KeyShape {
         let conditions = schema.conditions?;
         let used = schema.observed.iter().rposition(|&word| word != 0);
         let observed = schema.observed[..used.map_or(0, |last| last + 1)].to_vec();
-        let raw_bits = (observed.last()).map_or(0, |last| 64 * observed.len() - last.leading_zeros() as usize);
+        let raw_bits = (observed.last()).map_or(0, |last| {
+            64 * observed.len() - last.leading_zeros() as usize
+        });
         let bits = raw_bits + conditions;
         let size = patterns.ilog2();
         Some(Self {
@@ -134,19 +136,30 @@ impl Memo {
             }
         } else {
             for (event, (probability, chain)) in choices {
-                match self.get(|word| events.raw(event, word), |key| keys[key * len + event]) {
+                match self.get(
+                    |word| events.raw(event, word),
+                    |key| keys[key * len + event],
+                ) {
                     Some(choice) => [*probability, *chain] = choice,
                     None => unknown.push(event),
                 }
             }
         }
-        let pattern = |event| self.pattern(|word| events.raw(event, word), |k| keys[k * len + event]);
-        unknown.into_iter().map(|event| (pattern(event), event)).collect()
+        let pattern =
+            |event| self.pattern(|word| events.raw(event, word), |k| keys[k * len + event]);
+        unknown
+            .into_iter()
+            .map(|event| (pattern(event), event))
+            .collect()
     }
 
     #[inline]
     fn pack(&self, raw_bits: u32, raw: impl Fn(usize) -> u64, key: impl Fn(usize) -> f64) -> u64 {
-        let raw = self.shape.observed.first().map_or(0, |items| raw(0) & items);
+        let raw = self
+            .shape
+            .observed
+            .first()
+            .map_or(0, |items| raw(0) & items);
         match self.shape.keys {
             0 => raw,
             _ => raw | conditions(key(0)) << raw_bits,
@@ -160,7 +173,9 @@ impl Memo {
     ) -> impl Iterator<Item = u64> + Clone {
         let observed = self.shape.observed.iter().enumerate();
         let keys = (0..self.shape.keys).map(move |index| conditions(key(index)));
-        observed.map(move |(word, items)| raw(word) & items).chain(keys)
+        observed
+            .map(move |(word, items)| raw(word) & items)
+            .chain(keys)
     }
 
     fn pattern(&self, raw: impl Fn(usize) -> u64, key: impl Fn(usize) -> f64) -> Pattern {
@@ -198,7 +213,8 @@ impl Memo {
     }
 
     fn insert(&self, pattern: &Pattern, choice: [f64; 2]) {
-        let take = |place: &OnceLock<_>| place.get_or_init(|| (pattern.clone(), choice)).0 == *pattern;
+        let take =
+            |place: &OnceLock<_>| place.get_or_init(|| (pattern.clone(), choice)).0 == *pattern;
         match self.shape.is_dense {
             true => take(&self.places[pattern.first as usize]),
             false => self.probes(hash(pattern.words())).any(take),

@@ -82,7 +82,8 @@ impl Mean {
                 let keeps = keeps.into_iter().map(f64::from_bits);
                 (lumi / total, keeps.collect())
             };
-            for (share, mut inputs) in corners::fewest(schema, rows.into_iter().map(row).collect()) {
+            for (share, mut inputs) in corners::fewest(schema, rows.into_iter().map(row).collect())
+            {
                 inputs.extend(params.iter().copied().map(f64::from_bits));
                 model.prepare(&inputs, &mut prepared);
                 shares.push(share);
@@ -122,14 +123,24 @@ impl Mean {
     }
 
     /// The probability to divide by and the chosen chain, for each event.
-    pub fn choose<K: Kernel>(&self, kernel: &K, events: Events<'_, K::Bits>, choices: [&mut [f64]; 2]) {
+    pub fn choose<K: Kernel>(
+        &self,
+        kernel: &K,
+        events: Events<'_, K::Bits>,
+        choices: [&mut [f64]; 2],
+    ) {
         match self.memo(kernel.method()) {
             Some(memo) => memo.choose(kernel, self.terms(), events, choices, &mut Vec::new()),
             None => kernel.choose(self.terms(), events, choices),
         }
     }
 
-    pub(crate) fn weigh<K: Kernel>(&self, kernel: &K, events: Events<'_, K::Bits>, weights: &mut [f64]) {
+    pub(crate) fn weigh<K: Kernel>(
+        &self,
+        kernel: &K,
+        events: Events<'_, K::Bits>,
+        weights: &mut [f64],
+    ) {
         if self.shares.len() == 1 {
             return kernel.by_run(&self.prepared, events, weights);
         }

@@ -30,7 +30,11 @@ impl Table {
         let result = self.stretches([runs, blocks], weights.len(), |group, start, len| {
             if len >= LONG_STRETCH || len == weights.len() {
                 let weights = &mut weights[start..start + len];
-                return (self.scope_of_group(group)).weigh(kernel, events.part(start, len), weights);
+                return (self.scope_of_group(group)).weigh(
+                    kernel,
+                    events.part(start, len),
+                    weights,
+                );
             }
             set_aside.extend((start..start + len).map(|event| (group, event)));
             if set_aside.len() >= MOST_SET_ASIDE {
@@ -78,7 +82,9 @@ impl Table {
     fn span(&self, row: usize) -> Span {
         let starts = &self.shared.starts;
         let (run, first) = ((starts[row] >> 32) as u32, starts[row] as u32);
-        let next = starts.get(row + 1).filter(|&&next| next >> 32 == u64::from(run));
+        let next = starts
+            .get(row + 1)
+            .filter(|&&next| next >> 32 == u64::from(run));
         let last = next.map_or(u32::MAX, |&next| next as u32 - 1);
         Span {
             run,
@@ -102,7 +108,9 @@ impl Table {
             events.gather(places.clone(), |events| {
                 (self.scope_of_group(members[0].0)).weigh(kernel, events, &mut results);
             });
-            places.zip(&results).for_each(|(event, &weight)| weights[event] = weight);
+            places
+                .zip(&results)
+                .for_each(|(event, &weight)| weights[event] = weight);
         }
         set_aside.clear();
     }
@@ -145,7 +153,10 @@ impl Job for Scan<'_> {
     #[inline(always)]
     fn run<N: Number>(self, _: N::Token) -> usize {
         let Self(span, runs, blocks) = self;
-        let (runs, blocks) = (runs.as_chunks::<LONG_STRETCH>().0, blocks.as_chunks::<LONG_STRETCH>().0);
+        let (runs, blocks) = (
+            runs.as_chunks::<LONG_STRETCH>().0,
+            blocks.as_chunks::<LONG_STRETCH>().0,
+        );
         let mut covered = 0;
         for (runs, blocks) in runs.iter().zip(blocks) {
             let mut all = true;

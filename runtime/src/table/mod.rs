@@ -116,7 +116,8 @@ impl Table {
     /// The index of the row that holds for a block of a run.
     #[inline]
     pub fn row(&self, run: u32, block: u32) -> Result<usize, Error> {
-        self.find(run, block).ok_or_else(|| self.unknown(run, block, None))
+        self.find(run, block)
+            .ok_or_else(|| self.unknown(run, block, None))
     }
 
     /// What the events of a row are weighed under.
@@ -128,7 +129,9 @@ impl Table {
     #[inline]
     fn find(&self, run: u32, block: u32) -> Option<usize> {
         let starts = &self.shared.starts;
-        let row = starts.partition_point(|&first| first <= start(run, block)).checked_sub(1)?;
+        let row = starts
+            .partition_point(|&first| first <= start(run, block))
+            .checked_sub(1)?;
         (starts[row] >> 32 == u64::from(run)).then_some(row)
     }
 

@@ -32,7 +32,11 @@ impl<S: Setup> Average<S> {
     pub fn new(rows: impl IntoIterator<Item = (f64, S::Settings)>) -> Result<Self, Error> {
         let mut rows = (rows.into_iter()).map(|(lumi, settings)| (lumi, S::settings(&settings)));
         Ok(Self {
-            mean: Arc::new(Mean::new(&Modelled(S::default()), &mut rows, MOST_PATTERNS)?),
+            mean: Arc::new(Mean::new(
+                &Modelled(S::default()),
+                &mut rows,
+                MOST_PATTERNS,
+            )?),
             level: VectorLevel::best(),
             setup: PhantomData,
         })
@@ -58,9 +62,14 @@ impl<S: Setup> Average<S> {
         self.weigher::<F>().choice_in_mean(&self.mean, event)
     }
 
-    fn weigh_into<F: Formula<S>>(&self, columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    fn weigh_into<F: Formula<S>>(
+        &self,
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         weigh_columns::<S>(columns, weights, |events, weights| {
-            self.mean.weigh(&self.weigher::<F>().kernel, events, weights);
+            self.mean
+                .weigh(&self.weigher::<F>().kernel, events, weights);
             Ok(())
         })
     }

@@ -67,7 +67,11 @@ impl<'a, S: Setup, F: Formula<S>> Weigher<'a, S, F> {
     fn learn(&self, mean: &Mean, event: &S::Event) -> [f64; 2] {
         let mut choice = [[0.0]; 2];
         S::with_events(S::columns(event), |events| {
-            mean.choose(&self.kernel, events, choice.each_mut().map(|one| &mut one[..]));
+            mean.choose(
+                &self.kernel,
+                events,
+                choice.each_mut().map(|one| &mut one[..]),
+            );
         });
         choice.map(|[number]| number)
     }
@@ -134,12 +138,20 @@ macro_rules! methods {
             ///
             /// # Errors
             /// If a column is not as long as `weights`, which are then NaN.
-            pub fn inclusion_into(&self, columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+            pub fn inclusion_into(
+                &self,
+                columns: S::Columns<'_>,
+                weights: &mut [f64],
+            ) -> Result<(), Error> {
                 self.weigh_into::<S::Inclusion>(columns, weights)
             }
 
             /// The Exclusion weights of columns. See [`inclusion_into`](Self::inclusion_into).
-            pub fn exclusion_into(&self, columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+            pub fn exclusion_into(
+                &self,
+                columns: S::Columns<'_>,
+                weights: &mut [f64],
+            ) -> Result<(), Error> {
                 self.weigh_into::<S::Exclusion>(columns, weights)
             }
 
@@ -168,7 +180,11 @@ macro_rules! methods {
             }
 
             /// The Division weights of columns. See [`inclusion_into`](Self::inclusion_into).
-            pub fn division_into(&self, columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+            pub fn division_into(
+                &self,
+                columns: S::Columns<'_>,
+                weights: &mut [f64],
+            ) -> Result<(), Error> {
                 self.weigh_into::<S::Division>(columns, weights)
             }
         }

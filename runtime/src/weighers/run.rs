@@ -46,7 +46,11 @@ impl<S: Setup> Run<S> {
         Generated::<S, F>::choice_in_run(&self.prepared, &S::lanes(event))
     }
 
-    fn weigh_into<F: Formula<S>>(&self, columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    fn weigh_into<F: Formula<S>>(
+        &self,
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         weigh_columns::<S>(columns, weights, |events, weights| {
             // Not through the scope, which would compile the formula for means too.
             (self.weigher::<F>().kernel).by_run(self.prepared.as_ref(), events, weights);

@@ -56,7 +56,11 @@ impl<S: Setup> RunTable<S> {
     #[must_use]
     pub fn with_vector_level(self, level: VectorLevel) -> Self {
         let table = self.table.without_patterns();
-        Self { table, level, ..self }
+        Self {
+            table,
+            level,
+            ..self
+        }
     }
 
     /// The luminosity of all rows, if the table has any.
@@ -80,27 +84,53 @@ impl<S: Setup> RunTable<S> {
     }
 
     /// The chain that Exclusion uses.
-    pub fn exclusion_chain(&self, run: u32, block: u32, event: &S::Event) -> Result<Option<Choice>, Error> {
-        Ok(Choice::new::<S>(self.choice::<S::Exclusion>(run, block, event)?.1))
+    pub fn exclusion_chain(
+        &self,
+        run: u32,
+        block: u32,
+        event: &S::Event,
+    ) -> Result<Option<Choice>, Error> {
+        Ok(Choice::new::<S>(
+            self.choice::<S::Exclusion>(run, block, event)?.1,
+        ))
     }
 
     /// Says why the event has no Inclusion and Exclusion weights, or why they are NaN.
     pub fn check(&self, run: u32, block: u32, event: &S::Event) -> Result<(), Invalid> {
-        let (weigher, choice) = self.choice::<S::Inclusion>(run, block, event).map_err(Invalid::Unknown)?;
+        let (weigher, choice) = self
+            .choice::<S::Inclusion>(run, block, event)
+            .map_err(Invalid::Unknown)?;
         weigher.check(event, choice)
     }
 
     /// The Inclusion weights of columns, on vector instructions. After an error they are all NaN.
-    pub fn inclusion_into(&self, runs: &[u32], blocks: &[u32], columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    pub fn inclusion_into(
+        &self,
+        runs: &[u32],
+        blocks: &[u32],
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         self.weigh_into::<S::Inclusion>([runs, blocks], columns, weights)
     }
 
     /// The Exclusion weights of columns. See [`inclusion_into`](Self::inclusion_into).
-    pub fn exclusion_into(&self, runs: &[u32], blocks: &[u32], columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    pub fn exclusion_into(
+        &self,
+        runs: &[u32],
+        blocks: &[u32],
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         self.weigh_into::<S::Exclusion>([runs, blocks], columns, weights)
     }
 
-    fn choice<F: Formula<S>>(&self, run: u32, block: u32, event: &S::Event) -> Result<(Weigher<'_, S, F>, [f64; 2]), Error> {
+    fn choice<F: Formula<S>>(
+        &self,
+        run: u32,
+        block: u32,
+        event: &S::Event,
+    ) -> Result<(Weigher<'_, S, F>, [f64; 2]), Error> {
         let weigher = Weigher::new(self.table.scope(self.table.row(run, block)?), self.level);
         let choice = match weigher.scope {
             Scope::Run(run) => Generated::<S, F>::choice_in_run(Array::view(run), &S::lanes(event)),
@@ -114,7 +144,12 @@ impl<S: Setup> RunTable<S> {
         Ok(F::weight(&choice, &S::lanes(event))[0])
     }
 
-    fn weigh_into<F: Formula<S>>(&self, numbers: [&[u32]; 2], columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    fn weigh_into<F: Formula<S>>(
+        &self,
+        numbers: [&[u32]; 2],
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         let kernel = Generated::<S, F>(self.level, PhantomData);
         weigh_columns::<S>(columns, weights, |events, weights| {
             self.table.weigh(&kernel, numbers, events, weights)
@@ -129,18 +164,33 @@ impl<S: Divided> RunTable<S> {
     }
 
     /// The chain that Division uses. `None` outside all regions.
-    pub fn division_chain(&self, run: u32, block: u32, event: &S::Event) -> Result<Option<Choice>, Error> {
-        Ok(Choice::new::<S>(self.choice::<S::Division>(run, block, event)?.1))
+    pub fn division_chain(
+        &self,
+        run: u32,
+        block: u32,
+        event: &S::Event,
+    ) -> Result<Option<Choice>, Error> {
+        Ok(Choice::new::<S>(
+            self.choice::<S::Division>(run, block, event)?.1,
+        ))
     }
 
     /// Says why the event has no Division weight, or why it is NaN.
     pub fn check_division(&self, run: u32, block: u32, event: &S::Event) -> Result<(), Invalid> {
-        let (weigher, choice) = self.choice::<S::Division>(run, block, event).map_err(Invalid::Unknown)?;
+        let (weigher, choice) = self
+            .choice::<S::Division>(run, block, event)
+            .map_err(Invalid::Unknown)?;
         weigher.check(event, choice)
     }
 
     /// The Division weights of columns. See [`inclusion_into`](Self::inclusion_into).
-    pub fn division_into(&self, runs: &[u32], blocks: &[u32], columns: S::Columns<'_>, weights: &mut [f64]) -> Result<(), Error> {
+    pub fn division_into(
+        &self,
+        runs: &[u32],
+        blocks: &[u32],
+        columns: S::Columns<'_>,
+        weights: &mut [f64],
+    ) -> Result<(), Error> {
         self.weigh_into::<S::Division>([runs, blocks], columns, weights)
     }
 }

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use unprescale::internal::{Description, Events, Fault, Kernel, Method, Model, Schema, Table, Terms};
+use unprescale::internal::{
+    Description, Events, Fault, Kernel, Method, Model, Schema, Table, Terms,
+};
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::{Column, Layout, Rows};
 use unprescale::{TableError, VectorLevel};
@@ -109,11 +111,18 @@ impl Engine {
         let (compiled, nodes) = (self.compiled(), self.nodes(method)?);
         let tapes = self.shared.methods[method as usize].get_or_init(|| Tapes {
             by_run: tape(compiled, &[nodes.by_run]),
-            probabilities: Tape::for_means(compiled.circuit(), &compiled.event_program(&nodes.probabilities)),
+            probabilities: Tape::for_means(
+                compiled.circuit(),
+                &compiled.event_program(&nodes.probabilities),
+            ),
             choice: tape(compiled, &nodes.choice),
             weight: tape(compiled, &[nodes.weight]),
         });
-        Some(Interpreted { engine: self, method, tapes })
+        Some(Interpreted {
+            engine: self,
+            method,
+            tapes,
+        })
     }
 
     /// The fault of the first event in one run, and its value.
@@ -121,7 +130,13 @@ impl Engine {
         let tape = tape(self.compiled(), &self.compiled().weights.diagnosis);
         move |terms, event| {
             let mut diagnosis = [0.0; 2];
-            tape.run(self.level, terms, event, &[], &mut Vec::from_iter(diagnosis.chunks_mut(1)));
+            tape.run(
+                self.level,
+                terms,
+                event,
+                &[],
+                &mut Vec::from_iter(diagnosis.chunks_mut(1)),
+            );
             diagnosis
         }
     }
@@ -157,12 +172,19 @@ fn schema(compiled: &Compiled) -> Schema {
         inputs.iter().map(|input| &*input.name.text).collect()
     }
     let setup = &compiled.setup;
-    let faults = compiled.weights.faults.iter().map(|fault| match fault.kind {
-        FaultKind::Efficiency(source) => Fault::Efficiency(&*setup.name_of(source).text),
-        FaultKind::Overall(source) => Fault::Overall(&*setup.name_of(source).text),
-        FaultKind::MissingRaw(test) => Fault::MissingRaw(test.word, test.mask),
-    });
-    let items = setup.items.iter().map(|item| (&*item.name.text, &*item.column, item.prescale));
+    let faults = compiled
+        .weights
+        .faults
+        .iter()
+        .map(|fault| match fault.kind {
+            FaultKind::Efficiency(source) => Fault::Efficiency(&*setup.name_of(source).text),
+            FaultKind::Overall(source) => Fault::Overall(&*setup.name_of(source).text),
+            FaultKind::MissingRaw(test) => Fault::MissingRaw(test.word, test.mask),
+        });
+    let items = setup
+        .items
+        .iter()
+        .map(|item| (&*item.name.text, &*item.column, item.prescale));
     Schema::new(&Description {
         items: &Vec::from_iter(items),
         observed: &setup.observed_words(),
@@ -189,7 +211,13 @@ impl Interpreted<'_> {
         let tape = &self.tapes.probabilities;
         let mut means = vec![vec![0.0; events.len().max(MAX_LANES)]; tape.outputs()];
         let outputs = means.iter_mut().map(Vec::as_mut_slice);
-        tape.run(self.engine.level, terms, events, &[], &mut Vec::from_iter(outputs));
+        tape.run(
+            self.engine.level,
+            terms,
+            events,
+            &[],
+            &mut Vec::from_iter(outputs),
+        );
         means
     }
 }
@@ -219,7 +247,13 @@ impl Kernel for Interpreted<'_> {
     }
 
     fn weigh(&self, choices: [&[f64]; 2], events: Events<'_, u64>, weights: &mut [f64]) {
-        (self.tapes.weight).run(self.engine.level, no_run(), events, &choices, &mut [weights]);
+        (self.tapes.weight).run(
+            self.engine.level,
+            no_run(),
+            events,
+            &choices,
+            &mut [weights],
+        );
     }
 
     fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {

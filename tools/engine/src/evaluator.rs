@@ -47,22 +47,33 @@ impl Evaluator {
     }
 
     /// The same for nodes that may read the run, given each event's [row](Runs::row).
-    pub fn evaluate_in(&self, runs: &Runs, rows: &[usize], events: Events<'_, u64>) -> Vec<Vec<f64>> {
+    pub fn evaluate_in(
+        &self,
+        runs: &Runs,
+        rows: &[usize],
+        events: Events<'_, u64>,
+    ) -> Vec<Vec<f64>> {
         let mut given = vec![Vec::with_capacity(rows.len()); self.inputs.len()];
         for stretch in rows.chunk_by(|a, b| a == b).filter(|_| self.reads_run()) {
-            let inputs = runs.engine().schema().inputs(runs.rows().row(stretch[0]).settings);
+            let inputs = runs
+                .engine()
+                .schema()
+                .inputs(runs.rows().row(stretch[0]).settings);
             for (column, &place) in given.iter_mut().zip(&self.inputs) {
                 column.resize(column.len() + stretch.len(), inputs[place]);
             }
         }
-        given.iter_mut().for_each(|column| column.resize(rows.len().max(MAX_LANES), 0.0));
+        given
+            .iter_mut()
+            .for_each(|column| column.resize(rows.len().max(MAX_LANES), 0.0));
         self.run(events, &Vec::from_iter(given.iter().map(Vec::as_slice)))
     }
 
     fn run(&self, events: Events<'_, u64>, given: &[&[f64]]) -> Vec<Vec<f64>> {
         let mut columns = vec![vec![0.0; events.len()]; self.tape.outputs()];
         let outputs = &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice));
-        self.tape.run(VectorLevel::best(), no_run(), events, given, outputs);
+        self.tape
+            .run(VectorLevel::best(), no_run(), events, given, outputs);
         columns
     }
 }

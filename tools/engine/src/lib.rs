@@ -1,12 +1,20 @@
 //! Runs trigger setups without a Rust compiler.
 
+mod engine;
+mod evaluator;
 #[cfg(feature = "files")]
 pub mod files;
 pub mod import;
+mod interpreter;
 mod json;
 mod mask;
 mod output;
 pub mod parallel;
+mod runs;
 
+pub use engine::Engine;
+pub use evaluator::Evaluator;
 pub use mask::{Mask, MaskError};
 pub use output::AtomicFile;
+pub use runs::{Runs, RunsError, Verdict};
+pub use unprescale::internal::{EventColumns, Events, Method};

@@ -78,11 +78,20 @@ impl Runs {
 
     /// The same, with all probabilities averaged within each period. Only the first call does work.
     pub fn averaged(&self) -> Result<Self, Error> {
-        Ok(Self::new(self.engine.clone(), self.table.averaged(&self.engine)?))
+        Ok(Self::new(
+            self.engine.clone(),
+            self.table.averaged(&self.engine)?,
+        ))
     }
 
     /// Weighs events of mixed runs. `blocks` may be empty if the table has none.
-    pub fn weigh(&self, method: Method, [runs, blocks]: [&[u32]; 2], events: Events<'_, u64>, weights: &mut [f64]) -> Result<(), RunsError> {
+    pub fn weigh(
+        &self,
+        method: Method,
+        [runs, blocks]: [&[u32]; 2],
+        events: Events<'_, u64>,
+        weights: &mut [f64],
+    ) -> Result<(), RunsError> {
         let kernel = self.kernel(method)?;
         (self.engine.schema().check_lengths(&events, weights.len()))
             .and_then(|()| self.table.weigh(&kernel, [runs, blocks], events, weights))
@@ -90,18 +99,42 @@ impl Runs {
     }
 
     /// The probability that any chain accepts each event. Takes what [`weigh`](Self::weigh) takes.
-    pub fn probabilities(&self, [runs, blocks]: [&[u32]; 2], events: Events<'_, u64>, probabilities: &mut [f64]) -> Result<(), RunsError> {
+    pub fn probabilities(
+        &self,
+        [runs, blocks]: [&[u32]; 2],
+        events: Events<'_, u64>,
+        probabilities: &mut [f64],
+    ) -> Result<(), RunsError> {
         let kernel = Undivided(self.kernel(Method::Inclusion)?);
-        (self.engine.schema().check_lengths(&events, probabilities.len()))
-            .and_then(|()| self.table.weigh(&kernel, [runs, blocks], events, probabilities))
-            .map_err(RunsError::Events)
+        (self
+            .engine
+            .schema()
+            .check_lengths(&events, probabilities.len()))
+        .and_then(|()| {
+            self.table
+                .weigh(&kernel, [runs, blocks], events, probabilities)
+        })
+        .map_err(RunsError::Events)
     }
 
     /// How the first of the events, taken to be of this [`row`](Self::row), comes by its weight.
-    pub fn verdict(&self, method: Method, row: usize, events: Events<'_, u64>) -> Result<Verdict, RunsError> {
-        let (kernel, scope, event) = (self.kernel(method)?, self.table.scope(row), events.part(0, 1));
+    pub fn verdict(
+        &self,
+        method: Method,
+        row: usize,
+        events: Events<'_, u64>,
+    ) -> Result<Verdict, RunsError> {
+        let (kernel, scope, event) = (
+            self.kernel(method)?,
+            self.table.scope(row),
+            events.part(0, 1),
+        );
         let (mut probability, mut chain, mut weight) = ([0.0; MAX_LANES], [0.0; MAX_LANES], [0.0]);
-        kernel.choose(scope.terms(), event, [&mut probability[..1], &mut chain[..1]]);
+        kernel.choose(
+            scope.terms(),
+            event,
+            [&mut probability[..1], &mut chain[..1]],
+        );
         kernel.weigh([&probability, &chain], event, &mut weight);
         let diagnose = self.engine.diagnosis();
         let diagnose = |prepared: &[f64]| diagnose(Terms::of_run(prepared), event);
@@ -110,7 +143,9 @@ impl Runs {
             weight: weight[0],
             probability: probability[0],
             chain: (!chain[0].is_nan()).then_some(chain[0] as usize),
-            invalid: scope.check(self.engine.schema(), &event, numbers, diagnose).err(),
+            invalid: scope
+                .check(self.engine.schema(), &event, numbers, diagnose)
+                .err(),
         })
     }
 
@@ -120,7 +155,15 @@ impl Runs {
         let kernel = self.engine.kernel(Method::Exclusion);
         let means = kernel.map_or(Vec::new(), |k| k.means(scope.terms(), events.part(0, 1)));
         let chains = means.iter().take(self.engine.setup().chains.len());
-        chains.map(|mean| if means[0][0].is_nan() { f64::NAN } else { mean[0] }).collect()
+        chains
+            .map(|mean| {
+                if means[0][0].is_nan() {
+                    f64::NAN
+                } else {
+                    mean[0]
+                }
+            })
+            .collect()
     }
 
     fn kernel(&self, method: Method) -> Result<Interpreted<'_>, RunsError> {

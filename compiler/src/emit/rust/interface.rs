@@ -26,7 +26,11 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
         quote!(#docs pub #name: f64,)
     });
     let items = setup.items.iter().enumerate().map(|(place, item)| {
-        let (docs, name, place) = (docs(&item.name, "An item."), ident(&item.name), index(place));
+        let (docs, name, place) = (
+            docs(&item.name, "An item."),
+            ident(&item.name),
+            index(place),
+        );
         quote!(#docs pub const #name: Self = Self(::unprescale::internal::item(#place));)
     });
     let words = index(setup.words());
@@ -37,7 +41,10 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
                 pub raw: #bits,
             }
         });
-        let (vars, flags) = (fields(&setup.vars, "A var.", var), fields(&setup.flags, "A flag.", flag));
+        let (vars, flags) = (
+            fields(&setup.vars, "A var.", var),
+            fields(&setup.flags, "A flag.", flag),
+        );
         quote! {
             /// The items that fired and were kept.
             pub actual: #bits,
@@ -45,7 +52,11 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
         }
     };
     let event = event_fields(quote!(Bits), quote!(f64), quote!(bool));
-    let columns = event_fields(quote!(&'a [Bits]), quote!(::unprescale::VarColumn<'a>), quote!(&'a [bool]));
+    let columns = event_fields(
+        quote!(&'a [Bits]),
+        quote!(::unprescale::VarColumn<'a>),
+        quote!(&'a [bool]),
+    );
     quote! {
         /// The prescales and params of a run. A prescale of 0 or less disables its item.
         #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,15 +93,26 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
 
 /// The part of `impl unprescale::Setup` that takes the user's types apart.
 pub(super) fn conversions(setup: &Setup) -> TokenStream {
-    let settings: Vec<_> = settings(setup).iter().map(|(name, _)| ident(name)).collect();
+    let settings: Vec<_> = settings(setup)
+        .iter()
+        .map(|(name, _)| ident(name))
+        .collect();
     let count = index(settings.len());
     let names = |inputs: &[Input]| Vec::from_iter(inputs.iter().map(|input| ident(&input.name)));
     let (vars, flags) = (names(&setup.vars), names(&setup.flags));
     let (raw_words, raw_field, raw_column) = match setup.has_observed() {
-        true => (quote!(event.raw.0), quote!(raw: from_ref(&event.raw),), quote!(columns.raw)),
+        true => (
+            quote!(event.raw.0),
+            quote!(raw: from_ref(&event.raw),),
+            quote!(columns.raw),
+        ),
         false => (quote!([]), quote!(), quote!(&[])),
     };
-    let raw_count = if setup.has_observed() { setup.words() } else { 0 };
+    let raw_count = if setup.has_observed() {
+        setup.words()
+    } else {
+        0
+    };
     let sizes = [setup.words(), raw_count, vars.len(), flags.len()].map(index);
     quote! {
         type Settings = Settings;

@@ -43,7 +43,11 @@ pub(super) fn description(compiled: &Compiled) -> TokenStream {
             }
         }
     });
-    let conditions = compiled.weights.keys.as_ref().map(|keys| index(keys.conditions));
+    let conditions = compiled
+        .weights
+        .keys
+        .as_ref()
+        .map(|keys| index(keys.conditions));
     let conditions = optional(conditions.map(|count| quote!(#count)));
     quote! {
         Description {

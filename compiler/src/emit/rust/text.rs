@@ -48,7 +48,8 @@ pub(super) fn doc_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Tok
 /// A line that rustdoc shows as it is: no code block, which it would run as a test, no HTML and no
 /// link. Backticks that pair up on the line stay, since they only set code in its own type.
 fn inert(line: &str) -> String {
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let line = line.replace(is_unsafe, " ");
     let has_spans = line.matches('`').count().is_multiple_of(2) && !line.contains("``");
     let mut text = String::new();

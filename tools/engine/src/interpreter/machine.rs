@@ -48,7 +48,9 @@ impl<'a, T: Copy> File<'a, T> {
             true => (register.index, 0),
             false => (self.first + register.index * self.depth, DEPTH - 1),
         };
-        let cells = self.cells[start..].first_chunk().expect("files end in spare cells");
+        let cells = self.cells[start..]
+            .first_chunk()
+            .expect("files end in spare cells");
         Window { cells, mask }
     }
 
@@ -95,7 +97,11 @@ impl Job for Pass<'_, '_> {
     fn run<N: Number>(self, token: N::Token) {
         let (tape, len) = (self.tape, self.events.len());
         let depth = DEPTH.min(len.div_ceil(N::LANES));
-        let sums = if self.terms.count() > 1 { tape.outputs.len() } else { 0 };
+        let sums = if self.terms.count() > 1 {
+            tape.outputs.len()
+        } else {
+            0
+        };
         let first = tape.constants.len();
         let numbers = File::storage(N::splat(token, 0.0), first, tape.numbers + sums, depth);
         let conditions = File::storage(N::splat_mask(token, false), 0, tape.conditions, depth);
@@ -105,9 +111,21 @@ impl Job for Pass<'_, '_> {
             tape,
             events: self.events,
             given: self.given,
-            numbers: File { cells: &numbers, first, depth },
-            conditions: File { cells: &conditions, first: 0, depth },
-            words: File { cells: &words, first: 0, depth },
+            numbers: File {
+                cells: &numbers,
+                first,
+                depth,
+            },
+            conditions: File {
+                cells: &conditions,
+                first: 0,
+                depth,
+            },
+            words: File {
+                cells: &words,
+                first: 0,
+                depth,
+            },
             start: 0,
             count: 0,
         };
@@ -154,11 +172,19 @@ impl<N: Number> Machine<'_, N> {
         let [actual, raw] = tape.words;
         for word in 0..actual {
             let events = &self.events;
-            fill!(self, self.words.long(word), |i| events.load_actual::<N>(token, self.event(i), word));
+            fill!(self, self.words.long(word), |i| events.load_actual::<N>(
+                token,
+                self.event(i),
+                word
+            ));
         }
         for word in 0..raw {
             let (events, result) = (&self.events, self.words.long(actual + word));
-            fill!(self, result, |i| events.load_raw::<N>(token, self.event(i), word));
+            fill!(self, result, |i| events.load_raw::<N>(
+                token,
+                self.event(i),
+                word
+            ));
         }
         let is_mean = terms.count() > 1;
         for (term, (share, prepared)) in terms.iter().enumerate() {
@@ -171,9 +197,20 @@ impl<N: Number> Machine<'_, N> {
                 self.execute(instruction);
             }
             for (index, &output) in tape.outputs.iter().enumerate().filter(|_| is_mean) {
-                let (p, sum) = (self.numbers.at(output), self.numbers.long(tape.numbers + index));
-                let before = if term == 0 { self.numbers.at(ZERO) } else { sum };
-                fill!(self, sum, |i| math::mul_add(N::splat(token, share), p.get(i), before.get(i)));
+                let (p, sum) = (
+                    self.numbers.at(output),
+                    self.numbers.long(tape.numbers + index),
+                );
+                let before = if term == 0 {
+                    self.numbers.at(ZERO)
+                } else {
+                    sum
+                };
+                fill!(self, sum, |i| math::mul_add(
+                    N::splat(token, share),
+                    p.get(i),
+                    before.get(i)
+                ));
             }
         }
     }
@@ -181,7 +218,11 @@ impl<N: Number> Machine<'_, N> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn execute(&self, instruction: &Instruction) {
         let (token, events, tables) = (self.token, &self.events, &self.tape.tables);
-        let Instruction { op, operands: [a, b, c], result } = *instruction;
+        let Instruction {
+            op,
+            operands: [a, b, c],
+            result,
+        } = *instruction;
         // Binds each operand to its entry, from the file that it names.
         macro_rules! apply {
             ($to:ident <- $($name:ident: $from:ident),* => $value:expr) => {{
@@ -199,9 +240,20 @@ impl<N: Number> Machine<'_, N> {
             ($function:path) => { apply!(conditions <- a: numbers, b: numbers => $function(a, b)) };
         }
         match op {
-            Op::Var(var) => fill!(self, self.numbers.at(result), |i| events.load_var(token, self.event(i), var)),
-            Op::Flag(flag) => fill!(self, self.conditions.at(result), |i| events.load_flag::<N>(token, self.event(i), flag)),
-            Op::Given(column) => fill!(self, self.numbers.at(result), |i| N::load(token, &self.given[column][self.event(i)..])),
+            Op::Var(var) => fill!(self, self.numbers.at(result), |i| events.load_var(
+                token,
+                self.event(i),
+                var
+            )),
+            Op::Flag(flag) => fill!(self, self.conditions.at(result), |i| events.load_flag::<N>(
+                token,
+                self.event(i),
+                flag
+            )),
+            Op::Given(column) => fill!(self, self.numbers.at(result), |i| N::load(
+                token,
+                &self.given[column][self.event(i)..]
+            )),
             Op::Test(test) => self.test(test, self.conditions.at(result)),
             Op::Truth(truth) => apply!(conditions <- => N::splat_mask(token, truth)),
             Op::Neg => numbers!(a => -a),
@@ -233,7 +285,9 @@ impl<N: Number> Machine<'_, N> {
             Op::Select if c == ZERO => {
                 apply!(numbers <- a: conditions, b: numbers => math::select(a, b, N::splat(token, 0.0)));
             }
-            Op::Select => apply!(numbers <- a: conditions, b: numbers, c: numbers => math::select(a, b, c)),
+            Op::Select => {
+                apply!(numbers <- a: conditions, b: numbers, c: numbers => math::select(a, b, c))
+            }
             Op::Complement => numbers!(a => math::complement(a)),
             Op::Either => numbers!(a, b => math::either(a, b)),
             Op::Mix => numbers!(a, b, c => math::mix(a, b, c)),
@@ -251,12 +305,18 @@ impl<N: Number> Machine<'_, N> {
         let raw = |word| self.words.long(self.tape.words[0] + word);
         match test.question {
             Question::Raw | Question::Actual => {
-                let bits = if test.question == Question::Raw { raw(test.word) } else { actual(test.word) };
+                let bits = if test.question == Question::Raw {
+                    raw(test.word)
+                } else {
+                    actual(test.word)
+                };
                 fill!(self, result, |i| N::any_bit(bits.get(i) & items));
             }
             Question::ActualWithoutRaw => {
                 let (actual, raw) = (actual(test.word), raw(test.word));
-                fill!(self, result, |i| N::any_bit(actual.get(i) & !raw.get(i) & items));
+                fill!(self, result, |i| N::any_bit(
+                    actual.get(i) & !raw.get(i) & items
+                ));
             }
             Question::ActualWithPartner { partner, shift } => {
                 let (own, partner) = (actual(test.word), actual(partner));

@@ -15,9 +15,22 @@ pub(crate) use self::tape::Tape;
 impl Tape {
     /// Fills each output with its mean over the terms. The `given` columns have at least
     /// [`MAX_LANES`] entries.
-    pub fn run(&self, level: VectorLevel, terms: Terms<'_>, events: Events<'_, u64>, given: &[&[f64]], outputs: &mut [&mut [f64]]) {
+    pub fn run(
+        &self,
+        level: VectorLevel,
+        terms: Terms<'_>,
+        events: Events<'_, u64>,
+        given: &[&[f64]],
+        outputs: &mut [&mut [f64]],
+    ) {
         events.padded(MAX_LANES, outputs, &mut |events, outputs| {
-            let pass = Pass { tape: self, terms, events, given, outputs };
+            let pass = Pass {
+                tape: self,
+                terms,
+                events,
+                given,
+                outputs,
+            };
             dispatch(level, pass);
         });
     }
@@ -25,7 +38,13 @@ impl Tape {
     /// Runs a tape that reads only given numbers, once, with the scalar maths that generated code
     /// prepares its runs with.
     pub fn run_once(&self, given: &[f64], outputs: &mut [f64]) {
-        let columns = EventColumns { actual: &[0], raw: &[], stride: 1, vars: &[], flags: &[] };
+        let columns = EventColumns {
+            actual: &[0],
+            raw: &[],
+            stride: 1,
+            vars: &[],
+            flags: &[],
+        };
         let pass = Pass {
             tape: self,
             terms: no_run(),
@@ -44,7 +63,11 @@ pub(crate) fn no_run() -> Terms<'static> {
 
 /// Has a program read keep probabilities and params as given numbers. `column` numbers them, from
 /// their places among a run's inputs.
-pub(crate) fn give_inputs(program: &mut Program, items: usize, mut column: impl FnMut(usize) -> usize) {
+pub(crate) fn give_inputs(
+    program: &mut Program,
+    items: usize,
+    mut column: impl FnMut(usize) -> usize,
+) {
     for step in &mut program.steps {
         match step.op {
             Op::Keep(item) => step.op = Op::Given(column(item)),

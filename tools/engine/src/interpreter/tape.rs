@@ -113,7 +113,11 @@ impl Tape {
                 result: registers[index],
             });
         }
-        tape.outputs = program.outputs.iter().map(|&step| registers[step]).collect();
+        tape.outputs = program
+            .outputs
+            .iter()
+            .map(|&step| registers[step])
+            .collect();
         [tape.numbers, tape.conditions] = pools.map(|pool| pool.size);
         tape
     }
