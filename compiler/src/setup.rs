@@ -3,6 +3,8 @@
 //! Names are resolved to indices into the lists of [`Setup`], and expressions to nodes of its
 //! circuit.
 
+use std::collections::BTreeSet;
+
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Span;
 
@@ -70,6 +72,24 @@ impl Setup {
         words
     }
 
+    /// The items whose actual bits are read from events, each with its column.
+    pub fn actual_columns(&self) -> Vec<(usize, String)> {
+        let chained: BTreeSet<usize> = self.chains.iter().flat_map(Chain::items).collect();
+        let stored = chained.into_iter().filter(|&item| self.items[item].stored);
+        stored
+            .map(|item| (item, self.items[item].column.clone()))
+            .collect()
+    }
+
+    /// The items whose raw bits are read from events, each with its column.
+    pub fn raw_columns(&self) -> Vec<(usize, String)> {
+        let observed =
+            (self.items.iter().enumerate()).filter(|(_, item)| item.firing.is_observed());
+        observed
+            .map(|(index, item)| (index, format!("{}_raw", item.column)))
+            .collect()
+    }
+
     /// The number of 64-bit words that hold one bit for each item.
     pub fn words(&self) -> usize {
         self.items.len().div_ceil(64).max(1)
@@ -94,6 +114,12 @@ pub struct Input {
     pub name: Name,
     /// Its column in files: the name, unless `as` gives another.
     pub column: String,
+}
+
+/// Splits the column `name[i]` into its list and its entry.
+pub fn list_entry(column: &str) -> Option<(&str, usize)> {
+    let (list, entry) = column.strip_suffix(']')?.rsplit_once('[')?;
+    Some((list, entry.parse().ok()?))
 }
 
 /// A `let`.

@@ -1,5 +1,6 @@
 //! Back ends that print the programs of a compiled setup as source code.
 
+pub mod cpp;
 mod names;
 mod rust;
 

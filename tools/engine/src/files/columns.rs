@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use arrow_schema::{DataType, Field};
 use unprescale::csv::Header;
+use unprescale_compiler::setup::list_entry;
 
 use super::arrays::entry_type;
 use super::open::Opened;
-use super::selection::list_entry;
 use super::table::Table;
 use super::{FileError, Kind, print};
 

@@ -23,5 +23,5 @@ pub use batch::Batch;
 pub use error::FileError;
 pub use extend::Extension;
 pub use inputs::Inputs;
-pub use selection::{Need, Selection};
+pub use selection::{Need, Plan, Selection, Source};
 pub use writer::{Encoded, Encoder, Kind, Target, Values, Writer};

@@ -1,10 +1,8 @@
 //! What to read of each event, and where one file has it.
 
-use std::collections::BTreeSet;
-
 use unprescale::TableError;
 use unprescale::csv::Header;
-use unprescale_compiler::setup::Setup;
+use unprescale_compiler::setup::{Setup, list_entry};
 
 /// Whether a column must be there.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,30 +40,18 @@ pub struct Selection {
 impl Selection {
     /// What weighing needs, apart from the run and the block.
     pub fn of(setup: &Setup) -> Self {
-        let chained: BTreeSet<usize> = setup
-            .chains
-            .iter()
-            .flat_map(|chain| chain.items())
-            .collect();
-        let items = || setup.items.iter().enumerate();
-        let stored = items().filter(|(index, item)| item.stored && chained.contains(index));
-        let observed = items().filter(|(_, item)| item.firing.is_observed());
         Self {
             vars: setup.vars.iter().map(|var| var.column.clone()).collect(),
             flags: setup.flags.iter().map(|flag| flag.column.clone()).collect(),
-            actual: stored
-                .map(|(index, item)| (index, item.column.clone()))
-                .collect(),
-            raw: observed
-                .map(|(index, item)| (index, format!("{}_raw", item.column)))
-                .collect(),
+            actual: setup.actual_columns(),
+            raw: setup.raw_columns(),
             words: setup.words(),
             ..Self::default()
         }
     }
 
     /// Every name that may be looked up in a header.
-    pub(super) fn wanted(&self) -> Vec<&str> {
+    pub fn wanted(&self) -> Vec<&str> {
         let bits = self
             .actual
             .iter()
@@ -86,13 +72,15 @@ impl Selection {
 
 /// A column of a file, or one entry of a column of lists.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Source {
+pub struct Source {
+    /// Its place in the header.
     pub column: usize,
+    /// The place in each list.
     pub entry: Option<usize>,
 }
 
 impl Source {
-    pub fn whole(column: usize) -> Self {
+    pub(super) fn whole(column: usize) -> Self {
         Self {
             column,
             entry: None,
@@ -107,27 +95,29 @@ impl Source {
     }
 }
 
-/// Splits `name[i]`.
-pub(super) fn list_entry(name: &str) -> Option<(&str, usize)> {
-    let (list, entry) = name.strip_suffix(']')?.rsplit_once('[')?;
-    Some((list, entry.parse().ok()?))
-}
-
 /// Where one file has a [`Selection`].
 #[derive(Debug)]
-pub(super) struct Plan {
+pub struct Plan {
+    /// The run, if it is read.
     pub run: Option<Source>,
+    /// The block, if it is read.
     pub block: Option<Source>,
+    /// The numbers.
     pub vars: Vec<Source>,
+    /// The flags.
     pub flags: Vec<Source>,
+    /// The actual bit of each of these items.
     pub actual: Vec<(usize, Source)>,
+    /// The raw bit of each of these items.
     pub raw: Vec<(usize, Source)>,
+    /// The words that hold one bit for each item.
     pub words: usize,
     /// The columns of actual bits that the file lacks.
     pub absent: Vec<String>,
 }
 
 impl Plan {
+    /// Finds each column. Only with `has_lists` may `name[i]` be an entry of `name`.
     pub fn new(
         selection: &Selection,
         header: &Header,

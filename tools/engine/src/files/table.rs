@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use unprescale::csv::{Chunk, Format, Header, Place, Record};
+use unprescale_compiler::setup::list_entry;
 
 use super::arrays::Arrays;
 use super::open::Opened;
-use super::selection::{Plan, Source, list_entry};
+use super::selection::{Plan, Source};
 use super::{Batch, FileError, Selection};
 
 /// What all pieces of one file share.

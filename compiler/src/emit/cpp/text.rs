@@ -1,0 +1,40 @@
+//! Numbers, strings and comments as C++ reads them back.
+
+/// A `double` with exactly this value.
+pub fn number(value: f64) -> String {
+    match value {
+        f64::INFINITY => "math::inf".into(),
+        f64::NEG_INFINITY => "-math::inf".into(),
+        _ if value.is_nan() => "math::nan".into(),
+        _ => format!("{value:?}"),
+    }
+}
+
+/// Numbers with commas between them.
+pub fn numbers(values: &[f64]) -> String {
+    let numbers: Vec<_> = values.iter().map(|&value| number(value)).collect();
+    numbers.join(", ")
+}
+
+/// A string literal of plain ASCII, without trigraphs.
+pub fn string(text: &str) -> String {
+    let escape = |byte: u8| match byte {
+        b'"' | b'\\' | b'?' => format!("\\{}", char::from(byte)),
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", text.bytes().map(escape).collect::<String>())
+}
+
+/// The user's documentation, as comments that cannot reach into the next line.
+pub fn docs(lines: &[String], indent: &str) -> String {
+    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let comment = |line: &String| {
+        let line = line.replace(|c: char| c.is_control() || turns_text(c), " ");
+        let line = line.strip_prefix(' ').unwrap_or(&line).trim_end();
+        let continues = line.ends_with('\\') || line.ends_with("??/");
+        let comment = format!("{indent}/// {line}{}", if continues { " //" } else { "" });
+        format!("{}\n", comment.trim_end())
+    };
+    lines.iter().map(comment).collect()
+}
