@@ -1,6 +1,10 @@
 //! The `unprescale` command, as a library so that the Python wheel can carry it too.
 
+mod events;
+mod explain;
 mod import;
+mod setup;
+mod weigh;
 
 use std::error::Error;
 use std::ffi::OsString;
@@ -8,8 +12,11 @@ use std::io;
 
 use clap::{Parser, Subcommand};
 
-/// What a command returns. An error is bad input.
-type Outcome = Result<(), Box<dyn Error + Send + Sync>>;
+/// Bad input.
+type Failure = Box<dyn Error + Send + Sync>;
+
+/// What a command returns.
+type Outcome = Result<(), Failure>;
 
 /// Exact event weights for overlapping, prescaled triggers.
 #[derive(Parser)]
@@ -21,6 +28,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Add a weight to every event of CSV or Parquet files
+    Weigh(weigh::Weigh),
+    /// Show how one event comes by its weights
+    Explain(explain::Explain),
     /// Start from brilcalc tables or correctionlib maps
     #[command(subcommand)]
     Import(import::Import),
@@ -29,6 +40,8 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Weigh(command) => command.run(),
+            Self::Explain(command) => command.run(),
             Self::Import(command) => command.run(),
         }
     }
@@ -47,14 +60,15 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     match arguments.command.run() {
         Ok(()) => 0,
-        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => 0,
+        Err(error) if is_closed_pipe(&*error) => 0,
         Err(error) => {
-            eprintln!("error: {error}");
+            events::tell("error", &error.to_string());
             1
         }
     }
 }
 
-fn is_closed_pipe(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::BrokenPipe
+fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
+    let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    error.downcast_ref().is_some_and(is_closed) || error.source().is_some_and(is_closed_pipe)
 }

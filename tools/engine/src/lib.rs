@@ -2,6 +2,7 @@
 
 mod engine;
 mod evaluator;
+pub mod explain;
 #[cfg(feature = "files")]
 pub mod files;
 pub mod import;
@@ -11,6 +12,8 @@ mod mask;
 mod output;
 pub mod parallel;
 mod runs;
+mod text;
+pub mod weigh;
 
 pub use engine::Engine;
 pub use evaluator::Evaluator;

@@ -7,11 +7,15 @@ use arrow_schema::{DataType, Field};
 
 use super::columns::{Column, flatten};
 use super::print::{Copier, OpenRows};
+use super::selection::list_entry;
 use super::table::{Content, Piece};
 use super::typing::{self, Builder};
 use super::writer::Encoding;
 use super::{Batch, Encoded, Encoder, FileError, Inputs, Target, Writer, splice};
 use crate::parallel::in_order;
+
+/// How many columns a note names.
+const MOST_NAMED: usize = 3;
 
 /// A copy of the inputs that is ready to be written, with a column of numbers added.
 pub struct Extension<'a> {
@@ -45,17 +49,33 @@ impl<'a> Extension<'a> {
         })
     }
 
-    /// The columns that are not written because CSV cannot hold them.
-    pub fn left_out(&self) -> &[String] {
-        &self.left_out
-    }
-
-    /// The columns that some files lack. Their cells are empty for the events of those files.
-    pub fn incomplete(&self) -> impl Iterator<Item = &str> {
-        self.kept
-            .iter()
-            .filter(|column| !column.everywhere)
-            .map(|column| column.name.as_str())
+    /// What the user should know of the columns.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if let Some(names) = some_of(self.left_out.iter()) {
+            let is_entry = |name: &&String| {
+                list_entry(name)
+                    .is_some_and(|(list, _)| self.left_out.iter().any(|name| name == list))
+            };
+            let entries = some_of(self.kept.iter().map(|column| &column.name).filter(is_entry));
+            let entries = entries.map_or(String::new(), |entries| {
+                format!("; of their entries, only {entries} is written")
+            });
+            notes.push(format!(
+                "CSV cannot hold lists and the like, so these are left out: {names}{entries}"
+            ));
+        }
+        if let Some(names) = some_of(
+            self.kept
+                .iter()
+                .filter(|column| !column.everywhere)
+                .map(|column| &column.name),
+        ) {
+            notes.push(format!(
+                "these columns are empty for the files that lack them: {names}"
+            ));
+        }
+        notes
     }
 
     /// Like [`Inputs::scan`], where `work` also gives the new column's value for each event.
@@ -103,6 +123,19 @@ impl<'a> Extension<'a> {
             },
         )?;
         Ok(writer.finish()?)
+    }
+}
+
+/// The first few names and the number of the others, unless there are none.
+fn some_of<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<String> {
+    let shown: Vec<String> = names
+        .by_ref()
+        .take(MOST_NAMED)
+        .map(|name| format!("`{name}`"))
+        .collect();
+    match names.count() {
+        0 => (!shown.is_empty()).then(|| shown.join(", ")),
+        more => Some(format!("{} and {more} more", shown.join(", "))),
     }
 }
 

@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use unprescale::csv::Place;
+
 use super::columns::Columns;
 use super::open::{Opened, is_regular, name_of, open};
 use super::splice::Likeness;
 use super::table::{Content, Piece, Table};
 use super::{Batch, FileError, Selection};
 use crate::parallel::in_order;
+use crate::text::count_of;
 
 pub(super) type Jobs<'a, T> = Box<dyn Iterator<Item = Result<T, FileError>> + Send + 'a>;
 
@@ -119,6 +122,30 @@ impl Inputs {
     /// The batches one after the other, on the calling thread. Stop at the first error.
     pub fn batches(&self) -> impl Iterator<Item = Result<Batch, FileError>> + Send {
         self.pieces(&[]).map(|piece| piece?.batch(|_| Ok(())))
+    }
+
+    /// One event: that on a line of CSV, or the nth of all.
+    pub fn event(&self, place: Place) -> Result<Batch, FileError> {
+        let mut before = 0;
+        for batch in self.batches() {
+            let batch = batch?;
+            let is_it = |event: usize| match place {
+                Place::Row(row) => before + event as u64 + 1 == row,
+                Place::Line(_) => batch.place(event) == place,
+            };
+            if (0..batch.len()).any(is_it) {
+                return Ok(batch.filter(&Vec::from_iter((0..batch.len()).map(is_it))));
+            }
+            before += batch.len() as u64;
+        }
+        let cause = match place {
+            Place::Row(_) => format!(
+                "there is no {place}: it has only {}",
+                count_of(before, "event")
+            ),
+            Place::Line(_) => format!("no event starts on {place}"),
+        };
+        Err(FileError::format(&self.columns.files(), cause))
     }
 
     /// The pieces of all files, with the columns of the selection and those named in `kept`.

@@ -1,0 +1,169 @@
+//! What the commands that read events share: options, hints and the progress bar.
+
+use std::io::{self, Write};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use unprescale::TableErrorKind;
+use unprescale::internal::Method;
+use unprescale_engine::files::{FileError, Inputs, Selection};
+use unprescale_engine::weigh::{WeighError, Weigher};
+use unprescale_engine::{Engine, Mask};
+
+use crate::Failure;
+
+/// The files beside the setup that decide a weight.
+#[derive(Args)]
+pub struct Tables {
+    /// The run table; needed unless all prescales are constants and there is no param
+    #[arg(long, value_name = "TABLE")]
+    pub runs: Option<PathBuf>,
+    /// Give weight 0 to events outside these certified blocks
+    #[arg(long, value_name = "GOLDEN.json")]
+    pub mask: Option<PathBuf>,
+}
+
+impl Tables {
+    /// Reads the files, to weigh by run.
+    pub fn weigher(&self, engine: &Engine, method: Method) -> Result<Weigher, Failure> {
+        let runs = self
+            .runs
+            .as_ref()
+            .map(|path| engine.read_runs(path))
+            .transpose()?;
+        let weigher = Weigher::new(engine, runs.as_ref(), method).map_err(with_hint)?;
+        Ok(weigher.with_mask(self.mask.as_ref().map(Mask::read).transpose()?))
+    }
+
+    /// These files, the setup and the events: all that an output must not replace.
+    pub fn inputs(&self, setup: &Path, events: &[PathBuf]) -> Vec<PathBuf> {
+        events
+            .iter()
+            .chain(&self.runs)
+            .chain(&self.mask)
+            .cloned()
+            .chain([setup.to_owned()])
+            .collect()
+    }
+}
+
+/// How events are read.
+#[derive(Args)]
+pub struct Reading {
+    /// What to do if a file lacks the column of an actual bit
+    #[arg(long, value_name = "ACTION", default_value = "stop")]
+    missing_bits: MissingBits,
+    /// The number of threads, which changes no result [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZero<usize>>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MissingBits {
+    /// Fail
+    Stop,
+    /// Take the bit as 0, and say so
+    Zero,
+}
+
+/// What to do with an event that contradicts the setup.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum OnInvalid {
+    /// Fail, naming the event and the cause
+    Stop,
+    /// Give it the weight NaN, and count it
+    Nan,
+}
+
+impl Reading {
+    /// Opens the files, and says which actual bits they lack.
+    pub fn open(&self, paths: &[PathBuf], selection: Selection) -> Result<Inputs, Failure> {
+        let bits: Vec<String> = selection
+            .actual
+            .iter()
+            .map(|(_, column)| column.clone())
+            .collect();
+        let missing_bits_zero = self.missing_bits == MissingBits::Zero;
+        let inputs = Inputs::open(
+            paths,
+            Selection {
+                missing_bits_zero,
+                ..selection
+            },
+        )
+        .map_err(|error| match &error {
+            FileError::Table(table)
+                if matches!(table.kind(), TableErrorKind::MissingColumn { .. })
+                    && bits.iter().any(|bit| table.column() == Some(bit)) =>
+            {
+                format!(
+                    "{error}\nhelp: if the item did not run for this file, use --missing-bits zero"
+                )
+                .into()
+            }
+            _ => Failure::from(error),
+        })?;
+        for (file, columns) in inputs.absent_bits() {
+            tell(
+                "note",
+                &format!(
+                    "{file} has no column `{}`: taken as 0",
+                    columns.join("`, `")
+                ),
+            );
+        }
+        Ok(inputs.with_threads(self.threads))
+    }
+}
+
+/// Adds the option that gets past an error.
+pub fn with_hint(error: WeighError) -> Failure {
+    let hint = match error {
+        WeighError::NeedsRuns { .. } => "name it with --runs",
+        WeighError::Invalid { .. } => {
+            "`unprescale explain` shows the event; --invalid nan goes on and counts such events"
+        }
+        other => return other.into(),
+    };
+    format!("{error}\nhelp: {hint}").into()
+}
+
+/// A note or warning. That nobody reads standard error is no reason to stop.
+pub fn tell(kind: &str, message: &str) {
+    _ = writeln!(io::stderr(), "{kind}: {message}");
+}
+
+/// A bar on standard error, if that is a terminal. It is gone when this is dropped.
+pub struct Progress<'a> {
+    inputs: &'a Inputs,
+    bar: ProgressBar,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(inputs: &'a Inputs, is_wanted: bool) -> Self {
+        let (bar, template) = match inputs.size() {
+            _ if !is_wanted => (ProgressBar::hidden(), ""),
+            Some(bytes) => (
+                ProgressBar::new(bytes),
+                "{wide_bar} {percent}%  {msg}  {eta} left",
+            ),
+            None => (ProgressBar::no_length(), "{spinner} {msg}  {elapsed}"),
+        };
+        bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        Self {
+            inputs,
+            bar: bar.with_finish(ProgressFinish::AndClear),
+        }
+    }
+
+    /// So many events are done.
+    pub fn show(&self, events: u64) {
+        if !self.bar.is_hidden() {
+            self.bar.set_position(self.inputs.position());
+            self.bar
+                .set_message(format!("{} events", HumanCount(events)));
+        }
+    }
+}

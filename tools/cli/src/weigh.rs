@@ -1,0 +1,138 @@
+//! `unprescale weigh`: every event of some files, with its weight.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{self, Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use unprescale::internal::Method;
+use unprescale_engine::AtomicFile;
+use unprescale_engine::files::{Extension, FileError, Target};
+
+use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
+use crate::{Failure, Outcome, setup};
+
+#[derive(Args)]
+pub struct Weigh {
+    /// The setup file
+    setup: PathBuf,
+    /// CSV, gzipped CSV or Parquet; - is standard input
+    #[arg(required = true)]
+    events: Vec<PathBuf>,
+    #[command(flatten)]
+    tables: Tables,
+    /// How the chains are combined
+    #[arg(long, default_value = "inclusion")]
+    method: MethodName,
+    /// Average the probabilities over each period's runs, by luminosity
+    #[arg(long)]
+    average: bool,
+    /// A .csv, .csv.gz or .parquet file [default: CSV on standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write only these columns and the weight; * stands for any text
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
+    keep: Option<Vec<String>>,
+    /// The name of the new column
+    #[arg(long, value_name = "NAME", default_value = "weight")]
+    column: String,
+    /// Write the summary as JSON too
+    #[arg(long, value_name = "FILE")]
+    summary: Option<PathBuf>,
+    /// What to do with an event that contradicts the setup
+    #[arg(long, value_name = "ACTION", default_value = "stop")]
+    invalid: OnInvalid,
+    #[command(flatten)]
+    reading: Reading,
+    /// Show neither progress nor the summary; warnings and notes remain
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// Use every accepted event
+    Inclusion,
+    /// Use each event's most probable chain
+    Exclusion,
+    /// Use the chain that the setup's `division` names
+    Division,
+}
+
+impl From<MethodName> for Method {
+    fn from(name: MethodName) -> Self {
+        match name {
+            MethodName::Inclusion => Self::Inclusion,
+            MethodName::Exclusion => Self::Exclusion,
+            MethodName::Division => Self::Division,
+        }
+    }
+}
+
+impl Weigh {
+    pub fn run(self) -> Outcome {
+        let weigher = self
+            .tables
+            .weigher(&setup::engine(&self.setup)?, self.method.into())?;
+        let weigher = if self.average {
+            weigher.averaged()?
+        } else {
+            weigher
+        };
+        let weigher = weigher.with_invalid_as_nan(self.invalid == OnInvalid::Nan);
+
+        let protected = self.tables.inputs(&self.setup, &self.events);
+        let target = Target::create(self.output.as_deref(), &protected)?;
+        let json = self
+            .summary
+            .as_deref()
+            .map(|path| self.start_summary(path, &protected))
+            .transpose()?;
+        let inputs = self.reading.open(&self.events, weigher.selection())?;
+        let output = Extension::new(&inputs, target, self.keep.as_deref(), &self.column)?;
+        output.notes().iter().for_each(|note| tell("note", note));
+
+        // A bar would be torn by rows on the same terminal.
+        let progress = Progress::new(
+            &inputs,
+            !self.quiet && (self.output.is_some() || !io::stdout().is_terminal()),
+        );
+        let summary = weigher
+            .weigh_files(output, move |events| progress.show(events))
+            .map_err(with_hint)?;
+
+        if let Some((mut file, path)) = json.zip(self.summary.as_deref()) {
+            file.write_all(summary.to_json().as_bytes())
+                .and_then(|()| file.commit())
+                .map_err(|cause| unwritable(path, cause))?;
+        }
+        if !self.quiet {
+            write!(io::stderr(), "{summary}")?;
+        }
+        summary
+            .warnings
+            .iter()
+            .for_each(|warning| tell("warning", warning));
+        Ok(())
+    }
+
+    fn start_summary(&self, path: &Path, protected: &[PathBuf]) -> Result<AtomicFile, Failure> {
+        let real = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).ok();
+        if self
+            .output
+            .as_deref()
+            .is_some_and(|output| real(output) == real(path))
+        {
+            return Err(
+                unwritable(path, io::Error::other("it is also the file for the events")).into(),
+            );
+        }
+        Ok(AtomicFile::create(path, protected).map_err(|cause| unwritable(path, cause))?)
+    }
+}
+
+fn unwritable(path: &Path, source: io::Error) -> FileError {
+    FileError::Write {
+        file: path.display().to_string(),
+        source,
+    }
+}

@@ -1,0 +1,3 @@
+//! The command, as users run it.
+
+mod weigh;
