@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, new_null_array};
 use arrow_schema::{DataType, Field};
+use unprescale_compiler::setup::list_entry;
 
 use super::columns::{Column, flatten};
 use super::print::{Copier, OpenRows};
-use super::selection::list_entry;
 use super::table::{Content, Piece};
 use super::typing::{self, Builder};
 use super::writer::Encoding;
