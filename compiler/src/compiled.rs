@@ -6,6 +6,7 @@ use crate::check::check;
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Diagnostic;
 use crate::expand::{Network, TooEntangled, expand};
+use crate::parts::Part;
 use crate::program::{Program, Staging};
 use crate::setup::{Setup, Source};
 use crate::weights::Weights;
@@ -33,6 +34,7 @@ pub struct Compiled {
     /// The cut between run and event, for all of [`weights`](Self::weights).
     pub staging: Staging,
     network: Network,
+    budget: u64,
 }
 
 /// Compiles the text of a setup.
@@ -72,7 +74,18 @@ impl Compiled {
             weights,
             staging,
             network,
+            budget,
         })
+    }
+
+    /// Expands a changed copy of the setup, within the same budget.
+    pub(crate) fn vary(&self, setup: Setup) -> Result<Self, Box<Diagnostic>> {
+        Self::new(setup, self.budget)
+    }
+
+    /// The groups of chains that share nothing.
+    pub(crate) fn parts(&self) -> &[Part] {
+        &self.network.parts
     }
 
     /// Holds every node.

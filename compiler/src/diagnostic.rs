@@ -24,9 +24,10 @@ impl Span {
 enum Severity {
     Error,
     Warning,
+    Note,
 }
 
-/// One error or warning, with the place that it is about.
+/// One error, warning or note, with the place that it is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     severity: Severity,
@@ -49,10 +50,17 @@ impl Diagnostic {
     }
 
     /// Something that has a meaning, though probably not the intended one.
-    #[allow(dead_code)]
     pub(crate) fn warning(span: Span, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Warning,
+            ..Self::error(span, message)
+        }
+    }
+
+    /// Something to know that needs no change.
+    pub(crate) fn note(span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Note,
             ..Self::error(span, message)
         }
     }
@@ -71,9 +79,9 @@ impl Diagnostic {
         self
     }
 
-    /// Whether this is an error and not a warning.
-    pub fn is_error(&self) -> bool {
-        self.severity == Severity::Error
+    /// Whether this is a warning, and neither an error nor a note.
+    pub fn is_warning(&self) -> bool {
+        self.severity == Severity::Warning
     }
 
     /// What is wrong, in one line.
@@ -91,6 +99,7 @@ impl Diagnostic {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
         };
         let (own, others): (Vec<_>, Vec<_>) =
             self.labels.iter().partition(|(span, _)| *span == self.span);

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Span;
 
@@ -37,6 +39,8 @@ pub struct Setup {
     pub chains: Vec<Chain>,
     /// The arms of `division`, if there is one.
     pub division: Option<Vec<Region>>,
+    /// Each call of `binned`, by its node, which the circuit holds only as selects or tables.
+    pub(crate) binned: FxHashMap<Node, Binned>,
     /// The vars, flags, params and `let`s that nothing reads.
     pub(crate) unused: Vec<(String, Span)>,
 }
@@ -131,6 +135,14 @@ pub struct Let {
     pub value: Node,
 }
 
+/// A call of `binned` as it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Binned {
+    pub edges: Vec<f64>,
+    /// `x`, and then the values.
+    pub operands: Vec<Node>,
+}
+
 /// What has a raw bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Source {
@@ -178,6 +190,15 @@ pub struct Firing {
 }
 
 impl Firing {
+    /// The conditions on earlier bits: `requires`, and then those of the arms.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let arms = self
+            .efficiency
+            .iter()
+            .flat_map(|efficiency| &efficiency.arms);
+        self.requires.iter().chain(arms.map(|arm| &arm.condition))
+    }
+
     /// Whether the raw bit is read from the event.
     pub fn is_observed(&self) -> bool {
         self.efficiency.is_none()
@@ -257,6 +278,36 @@ impl Condition {
                 }
             }
         }
+    }
+
+    /// Whether it holds, given whether each `Raw` and `Actual` in it does.
+    pub fn holds(&self, is_set: &impl Fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Raw(_) | Self::Actual(_) => is_set(self),
+            Self::Not(inner) => !inner.holds(is_set),
+            Self::All(parts) => parts.iter().all(|part| part.holds(is_set)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(is_set)),
+        }
+    }
+
+    /// Whether it is one bit, or bits joined by `||` alone.
+    pub(crate) fn is_alternatives(&self) -> bool {
+        match self {
+            Self::Raw(_) | Self::Actual(_) => true,
+            Self::Any(parts) => parts.iter().all(Self::is_alternatives),
+            Self::Not(_) | Self::All(_) => false,
+        }
+    }
+
+    /// The items and elements whose bits it reads.
+    pub(crate) fn sources(&self) -> Vec<Source> {
+        let mut sources = Vec::new();
+        self.visit_bits(&mut |bit| match *bit {
+            Self::Raw(source) => sources.push(source),
+            Self::Actual(item) => sources.push(Source::Item(item)),
+            _ => {}
+        });
+        sources
     }
 
     /// Calls `visit` with each `Raw` and `Actual` in it.

@@ -5,6 +5,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::compiled::{Compiled, compile};
+use crate::diagnostic::Diagnostic;
+
 /// The largest setup, in bytes.
 pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
 
@@ -52,6 +55,11 @@ impl Source {
         &self.text
     }
 
+    /// As [`compile`], with the errors rendered.
+    pub fn compile(&self) -> Result<Compiled, Mistakes> {
+        compile(&self.text).map_err(|errors| Mistakes::new(self, &errors))
+    }
+
     /// The line of a byte, counted from 1.
     pub(crate) fn line(&self, offset: usize) -> usize {
         self.text[..offset].matches('\n').count() + 1
@@ -97,6 +105,33 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Cause>
     }
     Ok(text)
 }
+
+/// The errors in a setup, in the style of rustc. The first lacks its `error: `, which whoever prints
+/// an error puts in front.
+#[derive(Clone, Debug)]
+pub struct Mistakes {
+    pub(crate) messages: Vec<String>,
+}
+
+impl Mistakes {
+    /// Renders the errors that were found in `source`.
+    pub fn new(source: &Source, errors: &[Diagnostic]) -> Self {
+        let rendered = errors.iter().map(|error| error.render(source));
+        Self {
+            messages: rendered
+                .map(|text| text.trim_start_matches("error: ").to_owned())
+                .collect(),
+        }
+    }
+}
+
+impl fmt::Display for Mistakes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.messages.join("\n\nerror: "))
+    }
+}
+
+impl std::error::Error for Mistakes {}
 
 /// Why a setup file could not be read.
 #[derive(Debug)]

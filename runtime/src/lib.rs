@@ -52,7 +52,26 @@ pub use events::VarColumn;
 pub use generated::{Divided, Setup};
 pub use lanes::VectorLevel;
 pub use tally::Tally;
+#[cfg(feature = "macros")]
+pub use unprescale_macros::{compile, compile_file};
 pub use weighers::{Average, Choice, Run, RunTable};
+
+/// Includes the module that `unprescale_compiler::build` has written in a build script. It takes
+/// the name of the setup, not that of its file: `unprescale::include_setup!("dijet");`.
+#[macro_export]
+macro_rules! include_setup {
+    ($name:literal $(,)?) => {
+        ::core::include!(::core::concat!(
+            ::core::env!(
+                "OUT_DIR",
+                "`include_setup!` needs a build.rs that calls `unprescale_compiler::build`"
+            ),
+            "/unprescale/",
+            $name,
+            ".rs"
+        ));
+    };
+}
 
 /// For generated code and our own tools, which always come in the same version. Not for users.
 #[doc(hidden)]

@@ -4,6 +4,7 @@ use super::expressions::Value;
 use super::{Checker, every};
 use crate::circuit::{Function, Op};
 use crate::diagnostic::{Diagnostic, closest, quoted};
+use crate::setup::Binned;
 use crate::syntax::tree::{Expr, ExprKind, Word};
 
 #[derive(Clone, Copy)]
@@ -86,6 +87,15 @@ impl Checker<'_> {
         }
         let nodes: Vec<_> = parts.iter().map(|value| value.node).collect();
         let node = self.setup.circuit.binned(x?.node, &rising, &nodes);
+        let operands: Vec<_> = [x?.node].into_iter().chain(nodes).collect();
+        if operands.iter().all(|&operand| operand < node)
+            && self.setup.circuit.constant(node).is_none()
+        {
+            self.setup.binned.entry(node).or_insert(Binned {
+                edges: rising,
+                operands,
+            });
+        }
         parts.extend(x);
         Some(Value::of(node, &parts))
     }

@@ -198,14 +198,12 @@ impl<'a> Checker<'a> {
         {
             self.overall(overall, requires);
         }
-        let arms = firing
-            .efficiency
-            .iter()
-            .flat_map(|efficiency| &efficiency.arms);
-        let mut conditions = firing.requires.iter().chain(arms.map(|arm| &arm.condition));
         let facts = Facts {
-            recorded: (observed.then_some(Condition::Raw(source)))
-                .or_else(|| conditions.find_map(|condition| self.recorded_bit(condition))),
+            recorded: (observed.then_some(Condition::Raw(source))).or_else(|| {
+                firing
+                    .conditions()
+                    .find_map(|condition| self.recorded_bit(condition))
+            }),
             expected: firing
                 .expected_bit(&mut self.setup.circuit, &|bit| self.facts[&bit].expected),
         };

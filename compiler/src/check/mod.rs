@@ -72,6 +72,7 @@ fn empty_setup(name: Name) -> Setup {
         coherent: Vec::new(),
         chains: Vec::new(),
         division: None,
+        binned: FxHashMap::default(),
         unused: Vec::new(),
     }
 }

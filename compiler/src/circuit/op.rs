@@ -85,7 +85,7 @@ impl Op {
     }
 
     /// The result for these operands, with 0 and 1 for conditions. An input has none.
-    pub(super) fn apply(self, [a, b, c]: [f64; 3], tables: &[Vec<f64>]) -> Option<f64> {
+    pub(crate) fn apply(self, [a, b, c]: [f64; 3], tables: &[Vec<f64>]) -> Option<f64> {
         use Op::*;
         Some(match self {
             Param(_) | Keep(_) | Var(_) | Flag(_) | Test(_) | Given(_) | Prepared(_) => {

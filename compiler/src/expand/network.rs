@@ -10,6 +10,7 @@ use super::formula::{Draw, Formula, Gate};
 use super::split::Pass;
 use super::{DrawInfo, Expansion, OutOfSteps};
 use crate::circuit::{BitTest, Comparison, Label, Node, Op, Question};
+use crate::parts::Part;
 use crate::setup::{Condition, Efficiency, Setup, Source};
 
 /// The result of the expansion.
@@ -22,6 +23,7 @@ pub(crate) struct Network {
     pub chains: Vec<Node>,
     /// P(all chains).
     pub any_chain: Node,
+    pub parts: Vec<Part>,
 }
 
 /// What an `overall` efficiency leaves for the case that no arm covers.
@@ -166,6 +168,13 @@ impl Lowering<'_, '_> {
         }
         let any_chain = self.join(Gate::Any, &chains);
         self.network.any_chain = self.probability(any_chain)?;
+        // These have been solved on the way, and are only looked up.
+        for mut part in Part::all(self.setup) {
+            let members: Vec<_> = part.chains.iter().map(|&chain| chains[chain]).collect();
+            let any_member = self.join(Gate::Any, &members);
+            part.probability = self.probability(any_member)?;
+            self.network.parts.push(part);
+        }
         Ok(())
     }
 

@@ -1,9 +1,12 @@
 //! The `unprescale` command, as a library so that the Python wheel can carry it too.
 
+mod check;
 mod events;
 mod explain;
 mod import;
+mod import;
 mod setup;
+mod show;
 mod weigh;
 
 use std::error::Error;
@@ -32,6 +35,10 @@ enum Command {
     Weigh(weigh::Weigh),
     /// Show how one event comes by its weights
     Explain(explain::Explain),
+    /// Report the mistakes and likely slips in a setup and its run table
+    Check(check::Check),
+    /// Print a setup's formula, picture, code or size
+    Show(show::Show),
     /// Start from brilcalc tables or correctionlib maps
     #[command(subcommand)]
     Import(import::Import),
@@ -42,6 +49,8 @@ impl Command {
         match self {
             Self::Weigh(command) => command.run(),
             Self::Explain(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Show(command) => command.run(),
             Self::Import(command) => command.run(),
         }
     }

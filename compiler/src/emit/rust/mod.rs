@@ -18,6 +18,7 @@ use self::text::{doc_lines, docs, ident, index, number};
 use crate::Compiled;
 use crate::circuit::{Node, Op};
 use crate::program::Program;
+use crate::view::formula_for_docs;
 use crate::weights::Method;
 
 /// The generated module, formatted.
@@ -43,7 +44,9 @@ pub fn rust_tokens(compiled: &Compiled) -> TokenStream {
     ];
     let implementation = printer.implementation();
     let tables = printer.tables();
-    let formula = doc_lines([""; 0]);
+    let formula = formula_for_docs(compiled);
+    let formula = formula.iter().map(String::as_str);
+    let formula = doc_lines(["", "```text"].into_iter().chain(formula).chain(["```"]));
     quote! {
         #docs
         #formula

@@ -1,0 +1,168 @@
+//! Warnings on how items and elements fire.
+
+use super::solver::{Answer, Solver};
+use crate::circuit::{Comparison, Node};
+use crate::compiled::Compiled;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::setup::{Condition, Efficiency, Source};
+use crate::view::describe_condition;
+use crate::weights::FaultKind;
+
+/// What rounding may add to an efficiency that is exactly 0 or 1.
+const ROUNDING: f64 = 1e-9;
+
+pub fn warnings(compiled: &Compiled, solver: &mut Solver) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for &source in &compiled.setup.network {
+        let mut lint = Lint {
+            compiled,
+            solver,
+            source,
+            warnings: &mut warnings,
+        };
+        lint.all();
+    }
+    warnings
+}
+
+struct Lint<'a> {
+    compiled: &'a Compiled,
+    solver: &'a mut Solver,
+    source: Source,
+    warnings: &'a mut Vec<Diagnostic>,
+}
+
+impl Lint<'_> {
+    fn all(&mut self) {
+        let setup = &self.compiled.setup;
+        let (firing, name) = (setup.firing(self.source), setup.name_of(self.source));
+        let required = firing
+            .requires
+            .as_ref()
+            .map_or(Node::TRUE, |requires| self.solver.bits(requires));
+        if self.solver.never([firing.expected, required]) {
+            let warning =
+                Diagnostic::warning(name.span, format!("{} can never fire", quoted(&name.text)));
+            return self.warnings.push(warning.help(
+                "no event meets its `expected` and `requires`: look for a reversed comparison",
+            ));
+        }
+        if let Some(requires) = &firing.requires {
+            self.alternatives(requires);
+        }
+        if let Some(efficiency) = &firing.efficiency {
+            let open = self.solver.circuit.and(firing.expected, required);
+            self.arms(efficiency, open);
+            self.values(efficiency);
+            self.overall(efficiency);
+        }
+    }
+
+    /// `open` is where the arms are asked at all.
+    fn arms(&mut self, efficiency: &Efficiency, mut open: Node) {
+        for arm in &efficiency.arms {
+            let holds = self.solver.bits(&arm.condition);
+            if self.solver.never([open, holds]) {
+                self.warnings.push(Diagnostic::warning(arm.span, "this arm never applies").help(
+                    "the first arm that holds applies: put narrower conditions first, or remove the arm",
+                ));
+            }
+            let otherwise = self.solver.circuit.not(holds);
+            open = self.solver.circuit.and(open, otherwise);
+        }
+        if self.solver.never([open]) {
+            let warning = Diagnostic::warning(efficiency.span, "this arm never applies");
+            self.warnings
+                .push(warning.help(
+                    "the arms above cover every case: make the last that applies the `else`",
+                ));
+        }
+    }
+
+    fn values(&mut self, efficiency: &Efficiency) {
+        let arms = efficiency.arms.iter().map(|arm| (arm.value, arm.span));
+        for (value, span) in arms.chain([(efficiency.last, efficiency.span)]) {
+            if let Some(value) = self
+                .compiled
+                .circuit()
+                .constant(value)
+                .filter(|value| !(0.0..=1.0).contains(value))
+            {
+                self.warnings.push(
+                    Diagnostic::warning(span, format!("an efficiency of {value:?} is not between 0 and 1"))
+                        .help("every accepted event in which it is expected weighs NaN: write a fraction, such as 0.95"),
+                );
+            }
+        }
+    }
+
+    fn overall(&mut self, efficiency: &Efficiency) {
+        let Some(remaining) = self.compiled.remaining_efficiency(self.source) else {
+            return;
+        };
+        let circuit = &mut self.solver.circuit;
+        let (lowest, highest) = (circuit.number(-ROUNDING), circuit.number(1.0 + ROUNDING));
+        let outside = [
+            circuit.compare(remaining, Comparison::Lt, lowest),
+            circuit.compare(remaining, Comparison::Gt, highest),
+        ];
+        let outside = circuit.any(outside);
+        let outside = circuit.and(self.compiled.expected(self.source), outside);
+        let mut faults = self.compiled.weights.faults.iter();
+        let fault = faults.find(
+            |fault| matches!(fault.kind, FaultKind::Overall(source) if source == self.source),
+        );
+        let invalid = self.solver.find(
+            fault.map_or(Node::FALSE, |fault| fault.condition),
+            remaining,
+        );
+        let (needed, effect) = match (invalid, self.solver.find(outside, remaining)) {
+            (Answer::Sometimes(needed), _) => (needed, "accepted events there weigh NaN"),
+            (_, Answer::Sometimes(needed)) => (
+                needed,
+                "this is within the margin of 0.01, so it is used as it is",
+            ),
+            _ => return,
+        };
+        let label = match (0.0..=1.0).contains(&needed) {
+            true => "the arms above cover every case, and give another".to_owned(),
+            false => format!("the remaining case would need an efficiency of {needed:.3}"),
+        };
+        self.warnings.push(
+            Diagnostic::warning(efficiency.span, "no joint distribution has this overall efficiency")
+                .label(efficiency.span, label)
+                .help(format!("{effect}; measure all these efficiencies on one sample, with the same expected regions")),
+        );
+    }
+
+    /// Outside its region an alternative counts as not fired, though the trigger may well use it there.
+    fn alternatives(&mut self, condition: &Condition) {
+        let (Condition::All(parts) | Condition::Any(parts)) = condition else {
+            return;
+        };
+        let compiled = self.compiled;
+        for part in parts {
+            self.alternatives(part);
+            if matches!(condition, Condition::All(_)) || matches!(part, Condition::Any(_)) {
+                continue;
+            }
+            let circuit = &mut self.solver.circuit;
+            let possible = part.can_be(true, circuit, &|source| compiled.expected(source));
+            let impossible = circuit.not(possible);
+            let gap = circuit.and(compiled.expected(self.source), impossible);
+            if let Answer::Sometimes(_) = self.solver.find(gap, Node::ZERO) {
+                let name = compiled.setup.name_of(self.source);
+                let (item, alternative) = (
+                    quoted(&name.text),
+                    quoted(&describe_condition(&compiled.setup, part)),
+                );
+                let message =
+                    format!("{item} is expected where its alternative {alternative} is not");
+                self.warnings.push(Diagnostic::warning(name.span, message).help(format!(
+                    "events that fire {item} that way there are counted but not modelled, so weights are too large: \
+                     widen the alternative's `expected`, or narrow that of {item}"
+                )));
+            }
+        }
+    }
+}
