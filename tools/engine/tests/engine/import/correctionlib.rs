@@ -22,7 +22,7 @@ fn compile(map: &Map) -> impl Fn(&[(&str, f64)]) -> f64 + use<> {
             let Op::Var(index) = op else { panic!("{op:?}") };
             values
                 .iter()
-                .find(|(name, _)| *name == setup.vars[index as usize].name.text)
+                .find(|(name, _)| *name == setup.vars[index].name.text)
                 .unwrap()
                 .1
         })
