@@ -4,7 +4,6 @@ mod check;
 mod events;
 mod explain;
 mod import;
-mod import;
 mod setup;
 mod show;
 mod weigh;
