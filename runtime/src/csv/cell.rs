@@ -162,13 +162,12 @@ impl<'a> Cell<'a> {
 
     fn spelt_whole(self) -> Result<u32, TableErrorKind> {
         let text = self.text();
-        let number = parse(&text, self.decimal).map_err(|kind| {
-            if kind == NotANumber {
-                NotAWholeNumber
-            } else {
-                kind
-            }
-        })?;
+        let number = match parse(&text, self.decimal) {
+            // `383,630` is whole only if its mark sets off thousands.
+            Err(AmbiguousNumber) if !text.ends_with("000") => parse_grouped(&text).ok_or(NotAWholeNumber),
+            Err(NotANumber) => Err(NotAWholeNumber),
+            other => other,
+        }?;
         let whole = Self::whole_of(number)?;
         // A spreadsheet saves what a narrow column shows: 3.84E+05 for run 383630.
         let digits = |text: &str| text.bytes().filter(u8::is_ascii_digit).count();

@@ -196,6 +196,8 @@ fn cells() {
             .iter()
             .all(|text| cell(text).whole() == Err(NotAWholeNumber))
     );
+    assert_eq!(cell("383,630").whole(), Ok(383630));
+    assert_eq!(cell("1,000").whole(), Err(AmbiguousNumber));
     assert_eq!(
         Cell::new(b"1,000", Decimal::Comma).round_number(),
         Err(AmbiguousNumber)
