@@ -12,7 +12,7 @@ use crate::setup::{Setup, Source};
 use crate::weights::Weights;
 
 /// The steps that the expansion of one setup may take, unless [`BUDGET_VARIABLE`] says otherwise.
-pub const DEFAULT_BUDGET: u64 = 60_000_000;
+pub const DEFAULT_BUDGET: u64 = 25_000_000;
 
 /// The environment variable that sets another budget, for the macros as for every other front.
 pub const BUDGET_VARIABLE: &str = "UNPRESCALE_BUDGET";

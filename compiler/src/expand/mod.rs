@@ -11,6 +11,7 @@ mod coherent;
 mod formula;
 mod network;
 mod order;
+mod refine;
 mod search;
 mod split;
 mod structure;
@@ -78,6 +79,7 @@ pub(crate) fn expand(
     let pass = Pass {
         order: None,
         last_step: budget,
+        most_problems: usize::MAX,
         solved: FxHashMap::default(),
     };
     network::lower(setup, &mut expansion, pass).map_err(|OutOfSteps(formula)| {

@@ -161,13 +161,14 @@ impl Lowering<'_, '_> {
             let stages: Vec<_> = chain.stages.iter().map(|s| self.condition(s)).collect();
             chains.push(self.join(Gate::All, &stages));
         }
+        // This first, so that it is not the one left without steps for polishing.
+        let any_chain = self.join(Gate::Any, &chains);
+        self.network.any_chain = self.probability(any_chain)?;
         for (index, &chain) in chains.iter().enumerate() {
             let p = self.probability(chain)?;
             self.expansion.circuit.set_label(p, Label::Chain(index));
             self.network.chains.push(p);
         }
-        let any_chain = self.join(Gate::Any, &chains);
-        self.network.any_chain = self.probability(any_chain)?;
         // These have been solved on the way, and are only looked up.
         for mut part in Part::all(self.setup) {
             let members: Vec<_> = part.chains.iter().map(|&chain| chains[chain]).collect();
@@ -360,7 +361,14 @@ impl Lowering<'_, '_> {
     fn probability(&mut self, bit: Bit) -> Result<Node, OutOfSteps> {
         match bit {
             Bit::Certain(holds) => Ok(self.expansion.circuit.certainty(holds)),
-            Bit::Random(formula) => self.expansion.solve(formula, &mut self.pass),
+            Bit::Random(formula) => {
+                let solved = self.expansion.solve(formula, &mut self.pass);
+                // A lone draw is not at fault: it only came after the steps were spent.
+                let is_lone = |part| self.expansion.formulas.literals(part).len() <= 1;
+                solved.map_err(|OutOfSteps(part)| {
+                    OutOfSteps(if is_lone(part) { formula } else { part })
+                })
+            }
         }
     }
 }

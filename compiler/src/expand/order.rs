@@ -19,6 +19,8 @@ pub(super) struct Order {
     pub draws: Vec<Draw>,
     /// Take the draw that most children read, and let the rank only break ties.
     pub busiest_first: bool,
+    /// The draw for single problems, whatever the rest says.
+    pub exceptions: FxHashMap<Formula, Draw>,
     ranks: FxHashMap<Draw, u32>,
 }
 
@@ -28,6 +30,7 @@ impl Order {
         Self {
             draws,
             busiest_first,
+            exceptions: FxHashMap::default(),
             ranks,
         }
     }
@@ -40,6 +43,9 @@ impl Order {
 impl Expansion<'_> {
     /// The draw to split on.
     pub(super) fn pivot(&mut self, formula: Formula, order: &Order) -> Draw {
+        if let Some(&draw) = order.exceptions.get(&formula) {
+            return draw;
+        }
         let children = children(&self.formulas, formula);
         let lone = (children.iter()).find_map(|&child| match self.formulas.shape(child) {
             Shape::Literal(literal) => Some(literal.draw()),

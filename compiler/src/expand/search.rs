@@ -13,13 +13,18 @@ use crate::circuit::Node;
 /// The steps that each order gets in the first round. Each later round gives four times as many.
 const FIRST_ALLOWANCE: u64 = 1 << 18;
 
-/// The steps that one setup may spend on improving orders that work already.
-pub(super) const POLISH_STEPS: u64 = 2_000_000;
+/// The steps that one setup may spend on improving orders that work already. They are not taken
+/// from its budget.
+pub(super) const POLISH_STEPS: u64 = 20_000_000;
+
+/// The share of these that a part gets for each operation of its formula.
+const POLISH_STEPS_PER_OPERATION: u64 = 3000;
 
 struct Candidate {
     order: Order,
     node: Node,
     operations: usize,
+    problems: usize,
 }
 
 impl Expansion<'_> {
@@ -28,36 +33,73 @@ impl Expansion<'_> {
         let mut allowance = FIRST_ALLOWANCE;
         // In rounds, so that a hopeless order cannot use up the budget before a good one is tried.
         while self.formulas.steps <= last_step {
-            let candidates = orders.iter().filter_map(|order| {
+            let mut best: Option<Candidate> = None;
+            for order in &orders {
                 let last_step = last_step.min(self.formulas.steps + allowance);
-                self.attempt(formula, order.clone(), last_step)
-            });
-            if let Some(best) = candidates.min_by_key(|candidate| candidate.operations) {
-                return Ok(self.polish(formula, best, last_step));
+                best = self.better(formula, order.clone(), last_step, best);
+            }
+            if let Some(best) = best {
+                return Ok(self.polish(formula, best));
             }
             allowance = allowance.saturating_mul(4);
         }
         Err(OutOfSteps(formula))
     }
 
-    fn attempt(&mut self, formula: Formula, order: Order, last_step: u64) -> Option<Candidate> {
+    /// Tries an order, and keeps it unless it is worse than the best or takes too long.
+    fn better(
+        &mut self,
+        formula: Formula,
+        order: Order,
+        last_step: u64,
+        best: Option<Candidate>,
+    ) -> Option<Candidate> {
         let mut pass = Pass {
             order: Some(order),
             last_step,
+            most_problems: (best.as_ref()).map_or(usize::MAX, |best| best.problems * 17 / 16 + 8),
             solved: FxHashMap::default(),
         };
-        let node = self.solve(formula, &mut pass).ok()?;
-        Some(Candidate {
-            order: pass.order?,
-            node,
-            operations: self.circuit.operations(&[node], |_| true),
-        })
+        let Ok(node) = self.solve(formula, &mut pass) else {
+            return best;
+        };
+        let operations = self.circuit.operations(&[node], |_| true);
+        self.formulas.steps += operations as u64;
+        match best {
+            Some(best) if best.operations < operations => Some(best),
+            _ => Some(Candidate {
+                order: pass.order?,
+                node,
+                operations,
+                problems: pass.solved.len(),
+            }),
+        }
     }
 
-    /// Moves one draw at a time, and keeps each move that does no harm.
-    fn polish(&mut self, formula: Formula, mut best: Candidate, last_step: u64) -> Node {
-        let start = self.formulas.steps;
-        let last_step = last_step.min(start + self.polish_steps / 2);
+    fn polish(&mut self, formula: Formula, first: Candidate) -> Node {
+        let (start, node) = (self.formulas.steps, first.node);
+        let steps = (self.polish_steps).min(POLISH_STEPS_PER_OPERATION * first.operations as u64);
+        let mut best = self.shuffle(formula, first, start + steps / 4 * 3);
+        let is_plain = |draw| self.sharing_a_number(formula, draw).len() <= 1;
+        if let Some(order) = best.as_ref().map(|best| best.order.clone())
+            && steps > 0
+            && self.formulas.draws(formula).all(is_plain)
+        {
+            let order = self.refine(formula, order, start + steps);
+            best = self.better(formula, order, start + 2 * steps, best);
+        }
+        self.polish_steps = (self.polish_steps).saturating_sub(self.formulas.steps - start);
+        self.formulas.steps = start;
+        best.map_or(node, |best| best.node)
+    }
+
+    /// Moves one draw at a time, mostly among the early ones, which matter most.
+    fn shuffle(
+        &mut self,
+        formula: Formula,
+        mut best: Candidate,
+        last_step: u64,
+    ) -> Option<Candidate> {
         let count = best.order.draws.len();
         let mut state = 0x9e37_79b9_7f4a_7c15_u64;
         let mut below = |bound: usize| {
@@ -70,16 +112,16 @@ impl Expansion<'_> {
             if self.formulas.steps >= last_step {
                 break;
             }
+            let [from, to] = [(); 2].map(|()| {
+                let reach = below(count) + 1;
+                below(reach)
+            });
             let mut draws = best.order.draws.clone();
-            let draw = draws.remove(below(count));
-            draws.insert(below(count), draw);
+            let draw = draws.remove(from);
+            draws.insert(to, draw);
             let order = Order::new(draws, best.order.busiest_first);
-            let moved = self.attempt(formula, order, last_step);
-            if let Some(moved) = moved.filter(|moved| moved.operations <= best.operations) {
-                best = moved;
-            }
+            best = self.better(formula, order, last_step, Some(best))?;
         }
-        self.polish_steps = (self.polish_steps).saturating_sub(self.formulas.steps - start);
-        best.node
+        Some(best)
     }
 }

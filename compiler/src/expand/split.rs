@@ -14,6 +14,8 @@ pub(super) struct Pass {
     pub order: Option<Order>,
     /// The step at which to give up.
     pub last_step: u64,
+    /// The number of problems at which to give up.
+    pub most_problems: usize,
     pub solved: FxHashMap<Formula, Node>,
 }
 
@@ -21,10 +23,10 @@ pub(super) struct Pass {
 const STEPS_PER_PROBLEM: u64 = 16;
 
 /// `formula` is `hi` where `condition` holds and `lo` elsewhere. Neither reads the condition's draws.
-struct Split {
-    condition: Formula,
-    hi: Formula,
-    lo: Formula,
+pub(super) struct Split {
+    pub condition: Formula,
+    pub hi: Formula,
+    pub lo: Formula,
 }
 
 impl Expansion<'_> {
@@ -33,7 +35,7 @@ impl Expansion<'_> {
             return Ok(node);
         }
         self.formulas.steps += STEPS_PER_PROBLEM;
-        if self.formulas.steps > pass.last_step {
+        if self.formulas.steps > pass.last_step || pass.solved.len() > pass.most_problems {
             return Err(OutOfSteps(formula));
         }
         let node = match self.structure(formula) {
@@ -67,22 +69,27 @@ impl Expansion<'_> {
         let mut solved = Vec::with_capacity(parts.len());
         for &part in parts {
             let node = self.solve(part, pass)?;
-            let first = self.formulas.literals(part)[0].draw();
-            let is_single = self.formulas.literals(part).len() == 1;
-            let place = match &pass.order {
-                Some(order) => (!is_single, order.rank(self.origin(first))),
-                None => (false, first.0),
-            };
-            // Innermost go the parts that the run alone decides, so that they leave the loop. Outermost
-            // go single draws, whose complements recur, so that each costs one operation.
+            // Innermost go the parts that the run alone decides, so that they leave the loop.
+            let place = self.place(part, pass.order.as_ref());
             solved.push((!self.circuit.stage(node).event, place, node));
         }
         solved.sort_unstable();
-        let mut nodes = solved.into_iter().rev().map(|(.., node)| node);
+        let nodes = solved.into_iter().rev().map(|(.., node)| node);
         Ok(match gate {
             Gate::All => nodes.fold(Node::ONE, |rest, p| self.circuit.both(p, rest)),
-            Gate::Any => (&mut nodes).fold(Node::ZERO, |rest, p| self.circuit.either(p, rest)),
+            Gate::Any => nodes.fold(Node::ZERO, |rest, p| self.circuit.either(p, rest)),
         })
+    }
+
+    /// Where an independent part goes among the others, from the outside in. Single draws come first:
+    /// their complements recur, so that each costs one operation.
+    pub(super) fn place(&self, part: Formula, order: Option<&Order>) -> (bool, u32) {
+        let literals = self.formulas.literals(part);
+        let first = literals[0].draw();
+        match order {
+            Some(order) => (literals.len() > 1, order.rank(self.origin(first))),
+            None => (false, first.0),
+        }
     }
 
     fn split(&mut self, formula: Formula, draw: Draw, pass: &mut Pass) -> Result<Node, OutOfSteps> {
@@ -104,7 +111,7 @@ impl Expansion<'_> {
     }
 
     /// Draws that leave the same problem when set (or when clear) are split on together, as one.
-    fn split_with_twins(&mut self, formula: Formula, draw: Draw) -> Split {
+    pub(super) fn split_with_twins(&mut self, formula: Formula, draw: Draw) -> Split {
         let hi = self.formulas.given(formula, draw, true);
         let lo = self.formulas.given(formula, draw, false);
         for (gate, set, shared, mut other) in

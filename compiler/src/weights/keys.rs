@@ -3,6 +3,8 @@
 //! Events with equal keys and raw bits have equal probabilities, so an average need sum over its
 //! rows only once for all of them.
 
+use rustc_hash::FxHashSet;
+
 use crate::circuit::{Circuit, Node, Op};
 
 /// The conditions in one key. A key is 2^52 plus their bits, so they are the low bits of the `f64`.
@@ -19,14 +21,21 @@ pub struct Keys {
 
 /// None where the roots read a var other than through a condition.
 pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
+    let mut read_columns = FxHashSet::default();
+    for node in circuit.cone(roots) {
+        let is_column = matches!(circuit.op(node), Op::Var(_) | Op::Flag(_));
+        if is_column
+            || circuit
+                .operands(node)
+                .iter()
+                .any(|o| read_columns.contains(o))
+        {
+            read_columns.insert(node);
+        }
+    }
     let is_leaf = |node| {
-        let stage = circuit.stage(node);
-        stage.event && !stage.run && matches!(circuit.op(node), Op::Compare(_) | Op::Flag(_))
-    };
-    // A comparison of what earlier programs give, or of raw bits, says nothing new of the event.
-    let reads_columns = |node| {
-        let is_column = |&input: &Node| matches!(circuit.op(input), Op::Var(_) | Op::Flag(_));
-        circuit.cone(&[node]).iter().any(is_column)
+        let is_test = matches!(circuit.op(node), Op::Compare(_) | Op::Flag(_));
+        is_test && !circuit.stage(node).run && read_columns.contains(&node)
     };
     let cone = circuit.cone_until(roots, is_leaf);
     if cone
@@ -36,7 +45,7 @@ pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
         return None;
     }
     let mut conditions = cone;
-    conditions.retain(|&node| is_leaf(node) && reads_columns(node));
+    conditions.retain(|&node| is_leaf(node));
     let mut numbers = Vec::new();
     for conditions in conditions.chunks(CONDITIONS_PER_KEY) {
         let mut key = circuit.number((1u64 << CONDITIONS_PER_KEY) as f64);

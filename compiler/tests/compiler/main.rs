@@ -3,6 +3,7 @@
 mod language;
 mod limits;
 mod mistakes;
+mod sizes;
 mod sources;
 
 use std::fs;
