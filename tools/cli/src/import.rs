@@ -9,6 +9,7 @@ use unprescale_engine::import::brilcalc::{Importer, Unmatched};
 use unprescale_engine::import::correctionlib::{self, Choice};
 
 use crate::Outcome;
+use crate::events::tell;
 
 #[derive(Subcommand)]
 pub enum Import {
@@ -84,7 +85,7 @@ impl Brilcalc {
         let imported = importer.finish(mask.as_ref(), unmatched)?;
         imported.write(&self.output, self.force)?;
 
-        print_notes(imported.notes())?;
+        print_notes(imported.notes());
         let (summary, folder) = (imported.summary(), self.output.display());
         writeln!(
             io::stderr(),
@@ -107,12 +108,11 @@ impl Correctionlib {
             .fold(choice, |choice, (input, value)| choice.set(input, value));
         let map = correctionlib::read(&self.file, &choice)?;
         io::stdout().write_all(map.text().as_bytes())?;
-        Ok(print_notes(map.notes())?)
+        print_notes(map.notes());
+        Ok(())
     }
 }
 
-fn print_notes(notes: &[String]) -> io::Result<()> {
-    notes
-        .iter()
-        .try_for_each(|note| writeln!(io::stderr(), "note: {note}"))
+fn print_notes(notes: &[String]) {
+    notes.iter().for_each(|note| tell("note", note));
 }

@@ -113,11 +113,6 @@ pub fn list(entries: impl IntoIterator<Item = impl Display>, most: usize) -> Str
     }
 }
 
-/// `1 run`, `2 runs`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,11 +7,12 @@ use super::lumi::{Extent, Lumi, Record};
 use super::stretch::Stretch;
 use super::{LUMI_UNIT, Unmatched};
 use crate::Mask;
-use crate::import::text::{counted, list, rounded};
+use crate::import::text::{list, rounded};
 use crate::import::{
     ImportError,
     ImportErrorKind::{self, Contradiction, Input},
 };
+use crate::text::count_of;
 
 /// How many runs an error lists, which is all of a year's, and how many a note.
 const RUNS_IN_ERROR: usize = 2000;
@@ -213,14 +214,14 @@ impl<'a> Join<'a> {
             };
             lines.push(format!(
                 "{} with luminosity and no prescales ({} {LUMI_UNIT}, {}%): {}",
-                counted(self.no_prescales.len(), "run"),
+                count_of(self.no_prescales.len() as u64, "run"),
                 rounded(self.lost, 6),
                 rounded(percent, 2),
                 list(&self.no_prescales, most)
             ));
         }
         if !self.no_lumi.is_empty() {
-            let runs = counted(self.no_lumi.len(), "run");
+            let runs = count_of(self.no_lumi.len() as u64, "run");
             lines.push(format!(
                 "{runs} with prescales and no luminosity: {}",
                 list(&self.no_lumi, most)
@@ -264,12 +265,12 @@ impl<'a> Join<'a> {
         if absent_runs > 0 {
             notes.push(format!(
                 "left out {} of the mask that no file names",
-                counted(absent_runs, "run")
+                count_of(absent_runs as u64, "run")
             ));
         }
         if !self.incomplete.is_empty() {
             let (runs, listed) = (
-                counted(self.incomplete.len(), "run"),
+                count_of(self.incomplete.len() as u64, "run"),
                 list(&self.incomplete, RUNS_IN_NOTE),
             );
             notes.push(format!(

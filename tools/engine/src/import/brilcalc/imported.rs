@@ -9,8 +9,9 @@ use super::coverage::{Coverage, Share};
 use super::layout::Layout;
 use super::prescales::{Item, Setting};
 use super::{LUMI_UNIT, setup};
-use crate::import::text::{counted, list, number, rounded};
+use crate::import::text::{list, number, rounded};
 use crate::import::{ImportError, ImportErrorKind::*};
+use crate::text::{Table, count_of};
 use crate::{AtomicFile, Mask};
 
 /// Digits of a row's luminosity: more than were measured, and fewer than show the rounding of a sum.
@@ -96,22 +97,20 @@ impl Imported {
     /// The totals and each path's effective luminosity, for people to read.
     pub fn summary(&self) -> String {
         let runs: BTreeSet<_> = self.mask.ranges().map(|(run, _)| run).collect();
-        let mut text = format!(
-            "{}, {}, {} {LUMI_UNIT} recorded\n",
-            counted(runs.len(), "run"),
-            counted(self.run_table.lines().count() - 1, "row"),
+        let mut table = Table::default();
+        table.row(["path".into(), format!("effective luminosity ({LUMI_UNIT})")]);
+        for (path, lumi) in self.effective_lumi() {
+            table.row([path.into(), rounded(lumi, 7)]);
+        }
+        let rows = self.run_table.lines().skip(1).count();
+        let (runs, rows) = (
+            count_of(runs.len() as u64, "run"),
+            count_of(rows as u64, "row"),
+        );
+        format!(
+            "{runs}, {rows}, {} {LUMI_UNIT} recorded\n{table}",
             rounded(self.lumi, 7)
-        );
-        let width = self
-            .effective_lumi()
-            .map(|(path, _)| path.len())
-            .fold("path".len(), usize::max);
-        text += &format!("{:width$}  effective luminosity ({LUMI_UNIT})\n", "path");
-        text.extend(
-            self.effective_lumi()
-                .map(|(path, lumi)| format!("{path:width$}  {}\n", rounded(lumi, 7))),
-        );
-        text
+        )
     }
 
     /// Writes `setup.trg`, `runs.csv` and `mask.json` into a folder, which it creates. If one of them exists and

@@ -29,12 +29,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::text::counted;
 use super::{
     ImportError,
     ImportErrorKind::{Input, Io},
 };
 use crate::Mask;
+use crate::text::count_of;
 pub use imported::Imported;
 use layout::Layout;
 use lumi::Lumi;
@@ -126,7 +126,7 @@ fn within(count: usize, limit: usize, noun: &str) -> Result<(), ImportError> {
     if count > limit {
         return Err(Input.because(format_args!(
             "the files hold more than the limit of {}",
-            counted(limit, noun)
+            count_of(limit as u64, noun)
         )));
     }
     Ok(())

@@ -1,11 +1,14 @@
 mod coverage;
 mod formats;
+mod random;
 mod real;
 mod seeds;
 
-use unprescale_engine::Mask;
+use super::assert_close;
+use unprescale::rows::Rows;
 use unprescale_engine::import::ImportError;
 use unprescale_engine::import::brilcalc::{Imported, Importer, Unmatched};
+use unprescale_engine::{Engine, EventColumns, Events, Mask, Runs};
 
 const HEADER: &str = "# run,cmsls,prescidx,totprescval,hltpath/prescval,logic,l1bit/prescval\n";
 
@@ -40,12 +43,39 @@ fn import_with(
         importer.add_lumi(&format!("l{index}"), text.as_bytes())?;
     }
     let imported = importer.finish(mask.map(parse_mask).as_ref(), unmatched)?;
-    unprescale_compiler::check(imported.setup()).unwrap();
+    assert_engine_agrees(&imported);
     Ok(imported)
 }
 
 fn import(prescales: &str, lumi: &str) -> Result<Imported, ImportError> {
     import_with(&[prescales], &[lumi], None, Unmatched::Refuse)
+}
+
+fn runs(setup: &str, run_table: &str) -> Runs {
+    let engine = Engine::new(unprescale_compiler::compile(setup).unwrap());
+    engine.runs(Rows::parse("runs.csv", run_table.as_bytes(), engine.layout()).unwrap())
+}
+
+fn event<'a>(actual: &'a [u64; 1], flags: &'a [&'a [bool]]) -> Events<'a, u64> {
+    Events::new(EventColumns {
+        actual,
+        raw: &[],
+        stride: 1,
+        vars: &[],
+        flags,
+    })
+}
+
+/// The files compile, and their averaged probabilities give the effective luminosities of the summary.
+fn assert_engine_agrees(imported: &Imported) {
+    let runs = runs(imported.setup(), imported.run_table())
+        .averaged()
+        .unwrap();
+    let probabilities = runs.chain_probabilities(0, event(&[0], &[]));
+    assert_eq!(probabilities.len(), imported.effective_lumi().count());
+    for (probability, (_, effective)) in probabilities.iter().zip(imported.effective_lumi()) {
+        assert_close(probability * runs.lumi().unwrap(), effective, 1e-12);
+    }
 }
 
 fn parse_mask(text: &str) -> Mask {

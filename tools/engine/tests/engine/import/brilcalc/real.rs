@@ -5,7 +5,6 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::*;
-use crate::import::assert_close;
 use crate::test_data;
 
 fn files(folder: &str) -> Vec<PathBuf> {
@@ -24,9 +23,11 @@ fn import_year(year: &str, prescales: &str) -> Imported {
         .read_lumi(&files(&format!("{year}/lumi"))[0])
         .unwrap();
     let golden = files(year).into_iter().find(|file| file.is_file()).unwrap();
-    importer
+    let imported = importer
         .finish(Some(&Mask::read(golden).unwrap()), Unmatched::Skip)
-        .unwrap()
+        .unwrap();
+    assert_engine_agrees(&imported);
+    imported
 }
 
 /// brilcalc's answer for a path in each imported run, in /pb.
