@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use super::TableErrorKind::{self, *};
 use super::decode;
 
+/// An `f64` holds any integer of this many digits.
+const EXACT_DIGITS: usize = 15;
 /// What programs write for a value that is not there.
 const MISSING: [&str; 6] = ["", "na", "n/a", "#n/a", "null", "none"];
 /// Spreadsheets write truth values in their user's language.
@@ -93,24 +95,39 @@ impl<'a> Cell<'a> {
     /// A bit.
     #[inline]
     pub fn bit(self) -> Result<bool, TableErrorKind> {
+        self.plain_bit().map_or_else(|| self.spelt_bit(), Ok)
+    }
+
+    /// A bit as programs write it. For a loop that turns to [`bit`](Self::bit) only when this fails.
+    #[inline(always)]
+    pub fn plain_bit(self) -> Option<bool> {
         match self.bytes {
-            [digit] if digit & !1 == b'0' => Ok(digit & 1 == 1),
-            b"true" | b"True" | b"TRUE" | b"1.0" => Ok(true),
-            b"false" | b"False" | b"FALSE" | b"0.0" => Ok(false),
-            _ => self.spelt_bit(),
+            [digit] if digit & !1 == b'0' => Some(digit & 1 == 1),
+            b"true" | b"True" => Some(true),
+            b"false" | b"False" => Some(false),
+            _ => None,
         }
+    }
+
+    /// An integer as programs write it: without a plus, spaces or leading zeros, and of at most 15 digits.
+    #[inline]
+    pub fn plain_integer(self) -> Option<i64> {
+        let (sign, digits) = self
+            .bytes
+            .strip_prefix(b"-")
+            .map_or((1, self.bytes), |digits| (-1, digits));
+        let is_plain = (1..=EXACT_DIGITS).contains(&digits.len())
+            && (digits[0] != b'0' || self.bytes.len() == 1);
+        is_plain.then(|| Some(sign * append_digits(0, digits)?))?
     }
 
     /// The number of a run or block.
     #[inline]
     pub fn whole(self) -> Result<u32, TableErrorKind> {
-        if (1..=9).contains(&self.bytes.len()) && self.bytes.iter().all(u8::is_ascii_digit) {
-            return Ok(self
-                .bytes
-                .iter()
-                .fold(0, |number, digit| number * 10 + u32::from(digit - b'0')));
-        }
-        self.spelt_whole()
+        let plain = self
+            .plain_integer()
+            .and_then(|integer| integer.try_into().ok());
+        plain.map_or_else(|| self.spelt_whole(), Ok)
     }
 
     /// A run or block that was stored as a float.
@@ -140,17 +157,21 @@ impl<'a> Cell<'a> {
         })
     }
 
+    /// A number as programs write it, in a file with decimal points.
     #[inline]
-    fn plain_number(self) -> Option<f64> {
+    pub fn plain_number(self) -> Option<f64> {
         if self.decimal != Decimal::Point {
             return None;
         }
-        str::from_utf8(self.bytes).ok()?.parse().ok()
+        short_decimal(self.bytes).or_else(|| str::from_utf8(self.bytes).ok()?.parse().ok())
     }
 
     fn spelt_bit(self) -> Result<bool, TableErrorKind> {
+        if let Some(bit) = Self::new(self.bytes.trim_ascii(), self.decimal).plain_bit() {
+            return Ok(bit);
+        }
         let text = self.text();
-        match parse(&text, self.decimal) {
+        match self.number() {
             Ok(0.0) => Ok(false),
             Ok(1.0) => Ok(true),
             Err(EmptyCell) => Err(EmptyCell),
@@ -164,7 +185,9 @@ impl<'a> Cell<'a> {
         let text = self.text();
         let number = match parse(&text, self.decimal) {
             // `383,630` is whole only if its mark sets off thousands.
-            Err(AmbiguousNumber) if !text.ends_with("000") => parse_grouped(&text).ok_or(NotAWholeNumber),
+            Err(AmbiguousNumber) if !text.ends_with("000") => {
+                parse_grouped(&text).ok_or(NotAWholeNumber)
+            }
             Err(NotANumber) => Err(NotAWholeNumber),
             other => other,
         }?;
@@ -176,6 +199,34 @@ impl<'a> Cell<'a> {
             _ => Ok(whole),
         }
     }
+}
+
+#[inline]
+fn append_digits(number: i64, digits: &[u8]) -> Option<i64> {
+    digits.iter().try_fold(number, |number, digit| {
+        digit
+            .is_ascii_digit()
+            .then(|| 10 * number + i64::from(digit - b'0'))
+    })
+}
+
+/// A number such as `-12.345`. Its digits and the power of ten are both exact, so their quotient is rounded correctly.
+#[inline]
+fn short_decimal(bytes: &[u8]) -> Option<f64> {
+    const POWERS: [f64; EXACT_DIGITS] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    ];
+    let (sign, text) = bytes
+        .strip_prefix(b"-")
+        .map_or((1.0, bytes), |text| (-1.0, text));
+    if text.len() > EXACT_DIGITS || !text.first()?.is_ascii_digit() {
+        return None;
+    }
+    let point = text.iter().position(|&byte| byte == b'.');
+    let (whole, fraction) = point.map_or((text, &[][..]), |point| {
+        (&text[..point], &text[point + 1..])
+    });
+    Some(sign * append_digits(append_digits(0, whole)?, fraction)? as f64 / POWERS[fraction.len()])
 }
 
 fn trim(text: &str) -> &str {

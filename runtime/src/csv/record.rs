@@ -113,7 +113,9 @@ impl<'a> Scanner<'a> {
     #[inline]
     fn split(&mut self, text: &[u8]) -> Result<usize, BadQuote> {
         let mut at = 0;
-        while let Some(&byte) = text.get(at) {
+        loop {
+            at = self.split_plain(text, at);
+            let Some(&byte) = text.get(at) else { break };
             if byte == self.delimiter {
                 self.record.starts.push(at + 1);
             } else if byte <= b'#' {
@@ -130,6 +132,33 @@ impl<'a> Scanner<'a> {
             at += 1;
         }
         Ok(at)
+    }
+
+    /// Does the work of `split` eight bytes at a time, up to the first that needs a closer look.
+    #[inline]
+    fn split_plain(&mut self, text: &[u8], mut at: usize) -> usize {
+        const EACH: u64 = u64::MAX / 0xFF;
+        /// The high bit of each byte that is below `limit`. No sum carries into the next byte.
+        fn below(bytes: u64, limit: u8) -> u64 {
+            !(((bytes & (0x7F * EACH)) + u64::from(0x80 - limit) * EACH) | bytes) & (0x80 * EACH)
+        }
+        while let Some(&bytes) = text[at..].first_chunk() {
+            let bytes = u64::from_le_bytes(bytes);
+            let delimiters = below(bytes ^ (u64::from(self.delimiter) * EACH), 1);
+            let special = below(bytes, b'#' + 1) & !delimiters;
+            let mut before_special = delimiters & special.wrapping_sub(1);
+            while before_special != 0 {
+                self.record
+                    .starts
+                    .push(at + before_special.trailing_zeros() as usize / 8 + 1);
+                before_special &= before_special - 1;
+            }
+            if special != 0 {
+                return at + special.trailing_zeros() as usize / 8;
+            }
+            at += 8;
+        }
+        at
     }
 
     /// Where the quote closes that `text` starts with.

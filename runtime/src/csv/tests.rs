@@ -209,6 +209,26 @@ fn cells() {
 }
 
 #[test]
+fn short_numbers_are_rounded_as_the_standard_library_rounds() {
+    for step in 0..5000_u64 {
+        let digits = (step.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (step % 64)).to_string();
+        let (whole, fraction) = digits.split_at(step as usize / 64 % (digits.len() + 1));
+        for text in [
+            format!("{whole}.{fraction}"),
+            format!("-{whole}.{fraction}"),
+            digits.clone(),
+        ] {
+            let number = Cell::new(text.as_bytes(), Decimal::Point).number();
+            assert_eq!(
+                number.map(f64::to_bits),
+                Ok(text.parse::<f64>().unwrap().to_bits()),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
 fn chunks_keep_records_whole_and_lines_counted() {
     let note = format!("\"{}\r\n😀,\"", "x".repeat(200));
     let rows: String = (0..6000).map(|run| format!("{run},{note}\r\n")).collect();

@@ -181,10 +181,10 @@ impl Subject<'_> {
             .evaluate(&Vec::from_iter(setup.network.iter().flat_map(arms)))
             .into_iter();
         let mut settings = self.runs.rows().row(self.row).settings.iter().copied();
-        let chained: BTreeSet<usize> = setup
-            .chains
+        let stored: BTreeSet<usize> = setup
+            .actual_columns()
             .iter()
-            .flat_map(|chain| chain.items())
+            .map(|&(item, _)| item)
             .collect();
         let mut table = Table::default();
         table.row([
@@ -219,7 +219,8 @@ impl Subject<'_> {
                     .firing
                     .is_observed()
                     .then(|| yes_or_no(self.event.raw(0, index / 64) >> (index % 64) & 1 == 1));
-                actual = (item.stored && chained.contains(&index))
+                actual = stored
+                    .contains(&index)
                     .then(|| yes_or_no(self.has_actual(index)));
             }
             let name = setup.name_of(*source).text.clone();

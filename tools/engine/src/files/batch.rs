@@ -121,10 +121,14 @@ impl Batch {
         }
         let push_bits = |words: &mut Vec<u64>, sources: &[(usize, Source)]| {
             let start = words.len();
-            words.resize(start + plan.words, 0);
-            for &(item, source) in sources {
-                words[start + item / 64] |=
-                    u64::from(format.read(record, source.column, Cell::bit)?) << (item % 64);
+            words.extend((0..plan.words).map(|_| 0));
+            let words = &mut words[start..];
+            for &(item, Source { column, .. }) in sources {
+                let bit = match record.cell(column).plain_bit() {
+                    Some(bit) => bit,
+                    None => format.read(record, column, Cell::bit)?,
+                };
+                words[item / 64] |= u64::from(bit) << (item % 64);
             }
             Ok(())
         };

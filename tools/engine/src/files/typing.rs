@@ -33,6 +33,14 @@ impl Fit {
     };
 
     fn of(cell: Cell) -> Self {
+        let integer = cell.plain_integer().is_some();
+        if integer || (cell.bytes().contains(&b'.') && cell.plain_number().is_some()) {
+            return Self {
+                integer,
+                number: true,
+                truth: false,
+            };
+        }
         if cell.is_missing() {
             return Self::ALL;
         }
@@ -220,9 +228,10 @@ impl Builder {
         }
         match self {
             Self::Whole(builder) => builder.append_option(or_null(cell, cell.whole().ok())?),
-            Self::Integer(builder) => {
-                builder.append_option(or_null(cell, cell.text().parse().ok())?)
-            }
+            Self::Integer(builder) => builder.append_option(or_null(
+                cell,
+                cell.plain_integer().or_else(|| cell.text().parse().ok()),
+            )?),
             Self::Number(builder, true) => {
                 builder.append_option(or_null(cell, cell.number().ok())?)
             }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch, UInt32Array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use flate2::write::GzEncoder;
-use parquet::arrow::ArrowWriter;
-use parquet::basic::Compression;
+use parquet::arrow::{ArrowSchemaConverter, ArrowWriter};
+use parquet::basic::{Compression, Type};
 use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesBuilder};
 
@@ -227,10 +227,21 @@ impl Writer {
             schema: Arc::clone(&schema),
         };
         if target.encoding == Encoding::Parquet {
-            let properties = parquet_properties()
-                .set_max_row_group_bytes(Some(ROW_GROUP_BYTES))
-                .build();
-            let writer = ArrowWriter::try_new(target, schema, Some(properties))
+            let mut properties =
+                parquet_properties().set_max_row_group_bytes(Some(ROW_GROUP_BYTES));
+            let stored = ArrowSchemaConverter::new()
+                .convert(&schema)
+                .map_err(unwritable(&encoder.name))?;
+            // Measured values and event numbers seldom repeat, and to look for repeats takes longer than all else.
+            for column in stored.columns().iter().filter(|column| {
+                matches!(
+                    column.physical_type(),
+                    Type::FLOAT | Type::DOUBLE | Type::INT64
+                )
+            }) {
+                properties = properties.set_column_dictionary_enabled(column.path().clone(), false);
+            }
+            let writer = ArrowWriter::try_new(target, schema, Some(properties.build()))
                 .map_err(unwritable(&encoder.name))?;
             return Ok(Self {
                 encoder,
