@@ -1,0 +1,93 @@
+//! Criterion, with the times kept for ratios.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, SamplingMode, Throughput};
+use unprescale::VectorLevel;
+
+pub struct Clock {
+    criterion: Criterion,
+    lines: Vec<String>,
+}
+
+/// What a figure should be.
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+    None,
+}
+
+impl Clock {
+    pub fn new() -> Self {
+        let criterion = Criterion::default()
+            .warm_up_time(Duration::from_millis(200))
+            .measurement_time(Duration::from_millis(800))
+            .sample_size(40)
+            .nresamples(2000);
+        Self {
+            criterion,
+            lines: Vec::new(),
+        }
+    }
+
+    /// The nanoseconds for each event. It is the lower quartile of the samples, since other work on
+    /// the machine only ever adds time.
+    pub fn time<R>(&mut self, name: &str, events: usize, mut work: impl FnMut() -> R) -> f64 {
+        let mut samples = Vec::new();
+        let mut group = self.criterion.benchmark_group("speed");
+        group.throughput(Throughput::Elements(events as u64));
+        group.sampling_mode(SamplingMode::Flat);
+        group.bench_function(name, |bencher| {
+            bencher.iter_custom(|rounds| {
+                let start = Instant::now();
+                (0..rounds).for_each(|_| drop(black_box(work())));
+                let elapsed = start.elapsed();
+                samples.push(elapsed.as_secs_f64() * 1e9 / (rounds as f64 * events as f64));
+                elapsed
+            });
+        });
+        group.finish();
+        samples.sort_by(f64::total_cmp);
+        samples[samples.len() / 4]
+    }
+
+    /// Notes the ratio of two times.
+    pub fn ratio(&mut self, name: &str, above: f64, below: f64, target: Target) {
+        self.figure(
+            name,
+            &format!("{above:.2} / {below:.2} ns"),
+            above / below,
+            target,
+        );
+    }
+
+    pub fn figure(&mut self, name: &str, from: &str, value: f64, target: Target) {
+        let verdict = match target {
+            Target::AtLeast(least) if value >= least => format!("at least {least}"),
+            Target::AtLeast(least) => format!("at least {least}: MISSED"),
+            Target::AtMost(most) if value <= most => format!("at most {most}"),
+            Target::AtMost(most) => format!("at most {most}: MISSED"),
+            Target::None => String::new(),
+        };
+        self.lines
+            .push(format!("{name:<62} {from:>20} {value:>8.2}  {verdict}"));
+    }
+
+    pub fn print_ratios(&self) {
+        println!(
+            "\nOne thread, {}. Times are for one event.",
+            VectorLevel::best()
+        );
+        self.lines.iter().for_each(|line| println!("{line}"));
+    }
+}
+
+/// A baseline counts only if it gives our weights.
+#[track_caller]
+pub fn assert_agree(ours: &[f64], theirs: &[f64]) {
+    assert!(ours.iter().any(|&weight| weight > 0.0));
+    for (a, b) in ours.iter().zip(theirs) {
+        assert!((a - b).abs() <= 1e-9 * a.abs(), "{a} is not {b}");
+    }
+}

@@ -1,0 +1,42 @@
+//! The optimised compiler, from text to Rust tokens.
+
+use std::time::Instant;
+
+use crate::clock::{Clock, Target};
+use crate::samples::{case_file, compile};
+
+const SLOWEST: &str = "sparse_40x60";
+
+fn seconds(case: &str) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        unprescale_compiler::emit::rust_tokens(&compile(case));
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::INFINITY, f64::min)
+}
+
+pub fn measure(clock: &mut Clock) {
+    let folders = std::fs::read_dir(case_file("", ""))
+        .unwrap()
+        .map(|entry| entry.unwrap());
+    let cases = folders
+        .filter(|entry| entry.path().is_dir())
+        .map(|entry| entry.file_name().into_string().unwrap());
+    let others = cases
+        .filter(|case| case != SLOWEST)
+        .map(|case| (seconds(&case), case));
+    let (time, case) = others.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    clock.figure(
+        &format!("compiling {SLOWEST}"),
+        "seconds",
+        seconds(SLOWEST),
+        Target::AtMost(3.0),
+    );
+    clock.figure(
+        &format!("compiling the next slowest, {case}"),
+        "seconds",
+        time,
+        Target::AtMost(0.2),
+    );
+}
