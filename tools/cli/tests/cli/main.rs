@@ -1,3 +1,4 @@
 //! The command, as users run it.
 
+mod import;
 mod weigh;

@@ -25,16 +25,16 @@ const WEIGHTS: [f64; 4] = [4.0, 1.6, 2.0, 0.0];
 const WEIGH: &str = "weigh setup.trg events.csv --runs runs.csv";
 
 /// A scratch folder that starts with the three files above.
-struct Folder(TempDir);
+pub struct Folder(TempDir);
 
-struct Outcome {
-    code: Option<i32>,
-    stdout: String,
+pub struct Outcome {
+    pub code: Option<i32>,
+    pub stdout: String,
     stderr: String,
 }
 
 impl Folder {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         folder
             .with("setup.trg", SETUP)
@@ -42,16 +42,16 @@ impl Folder {
             .with("events.csv", EVENTS)
     }
 
-    fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+    pub fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
         fs::write(self.path(name), content).unwrap();
         self
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn read(&self, name: &str) -> String {
+    pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
@@ -59,7 +59,7 @@ impl Folder {
         command(self.0.path(), line)
     }
 
-    fn run(&self, line: &str) -> Outcome {
+    pub fn run(&self, line: &str) -> Outcome {
         Outcome::of(&mut self.command(line))
     }
 }
@@ -82,13 +82,13 @@ impl Outcome {
     }
 
     #[track_caller]
-    fn success(self) -> Self {
+    pub fn success(self) -> Self {
         assert_eq!(self.code, Some(0), "{}", self.stderr);
         self
     }
 
     #[track_caller]
-    fn says(self, message: &str) -> Self {
+    pub fn says(self, message: &str) -> Self {
         assert!(
             self.stderr.contains(message),
             "{message:?} is not in:\n{}",
@@ -98,12 +98,12 @@ impl Outcome {
     }
 
     #[track_caller]
-    fn fails(self, message: &str) {
+    pub fn fails(self, message: &str) {
         assert_eq!(self.says(message).code, Some(1));
     }
 
     #[track_caller]
-    fn weights(self) -> Vec<f64> {
+    pub fn weights(self) -> Vec<f64> {
         column(&self.success().stdout, "weight").unwrap()
     }
 }
