@@ -34,7 +34,16 @@ impl Callee {
 
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Word, arguments: &[Expr]) -> Option<Value> {
-        let callee = self.callee(name, arguments.len())?;
+        let Some(callee) = self.callee(name, arguments.len()) else {
+            // The arguments may have mistakes of their own.
+            for argument in arguments
+                .iter()
+                .filter(|one| !matches!(one.without_parentheses().kind, ExprKind::List(_)))
+            {
+                self.expression(argument);
+            }
+            return None;
+        };
         if let (Callee::Binned, [x, edges, values]) = (callee, arguments) {
             return self.binned(x, edges, values);
         }

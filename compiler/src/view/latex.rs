@@ -165,7 +165,8 @@ impl Writer {
 
     fn within(&mut self, term: &Term, binding: Binding) -> String {
         let text = self.term(term);
-        if term.binding() >= binding {
+        let is_product = matches!(term, Term::Number(_)) && text.contains(r"\times");
+        if term.binding() >= binding && !(is_product && binding > Binding::Product) {
             text
         } else if text.contains(r"\frac") {
             format!(r"\Bigl({text}\Bigr)")
@@ -313,7 +314,7 @@ fn decimal(value: f64) -> String {
     let text = number(value);
     match text.split_once('e') {
         Some(("1", exponent)) => format!("10^{{{exponent}}}"),
-        Some((digits, exponent)) => format!(r"({digits} \times 10^{{{exponent}}})"),
+        Some((digits, exponent)) => format!(r"{digits} \times 10^{{{exponent}}}"),
         None => text
             .replace("inf", r"\infty")
             .replace("nan", r"\mathrm{NaN}"),

@@ -3,8 +3,11 @@
 mod language;
 mod limits;
 mod mistakes;
+mod routes;
 mod sizes;
 mod sources;
+mod views;
+mod warnings;
 
 use std::fs;
 use std::path::Path;

@@ -19,7 +19,10 @@ const LARGEST_REPEATED: usize = 3;
 const LARGEST_INLINE: usize = 24;
 const DEEPEST_INLINE: usize = 3;
 
-/// The same for the setup's own expressions, which are best known as they were written.
+/// Past this size, a nested alternative is named.
+const LARGEST_ALTERNATIVE: usize = 9;
+
+/// The depth for the setup's own expressions, which are best known as they were written.
 const DEEPEST_WRITTEN: usize = 16;
 
 #[derive(Clone)]
@@ -145,7 +148,7 @@ impl<'a> Sheet<'a> {
             _ if is_root => false,
             _ if is_written => depth > DEEPEST_WRITTEN,
             Op::Mix | Op::MulAdd => true,
-            _ if is_alternative && depth > 1 => true,
+            _ if is_alternative && depth > 1 && size > LARGEST_ALTERNATIVE => true,
             _ => depth > DEEPEST_INLINE || size > LARGEST_INLINE,
         };
         let meaning = self.meaning(node);

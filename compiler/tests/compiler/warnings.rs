@@ -1,0 +1,299 @@
+//! Each warning is raised where it is due, and not on its nearest sound neighbour.
+
+use unprescale_compiler::lint::{Counters, Row, lint};
+use unprescale_compiler::{Diagnostic, Source};
+
+/// Each row is a period, a luminosity and prescales. Runs count from 1.
+type Table<'a> = &'a [(usize, f64, &'a [f64])];
+
+const COUNTERS: Counters = Counters {
+    sum_of_weights: None,
+    efficiency: 1.0,
+};
+
+fn findings(source: &Source, table: Table<'_>, counters: Option<Counters>) -> Vec<Diagnostic> {
+    let rows: Vec<_> = (table.iter().zip(1..))
+        .map(|(&(period, lumi, prescales), run)| Row {
+            run,
+            period,
+            lumi: Some(lumi),
+            prescales,
+        })
+        .collect();
+    lint(&source.compile().unwrap(), &rows, counters)
+}
+
+/// Checks that there is one warning for each of `expected`, which holds it and says what to do.
+#[track_caller]
+fn assert_with(body: &str, table: Table<'_>, counters: Option<Counters>, expected: &[&str]) {
+    let source = Source::new("s.trg", format!("setup s {{\n{body}\n}}"));
+    let warnings = findings(&source, table, counters)
+        .into_iter()
+        .filter(Diagnostic::is_warning);
+    let warnings: Vec<_> = warnings.map(|warning| warning.render(&source)).collect();
+    let all = warnings.join("\n");
+    assert_eq!(warnings.len(), expected.len(), "{all}");
+    for (warning, expected) in warnings.iter().zip(expected) {
+        assert!(
+            warning.contains(expected) && warning.contains("help: "),
+            "{all}"
+        );
+    }
+}
+
+#[track_caller]
+fn assert_warns(body: &str, expected: &[&str]) {
+    assert_with(body, &[], None, expected);
+}
+
+#[test]
+fn arms_that_never_apply() {
+    let arms = |arms: &str| {
+        format!(
+            "item a; item b {{ requires: raw(a), efficiency: 0.5 }}\nitem c {{ efficiency: {{\n{arms} }} }}"
+        )
+    };
+    assert_warns(&arms("raw(b) => 1, raw(a) => 0.5, else => 0"), &[]);
+    assert_warns(
+        &arms("raw(a) => 1,\nraw(b) => 0.5, else => 0"),
+        &["never applies\n --> s.trg:5:1"],
+    );
+    assert_warns(&arms("actual(a) => 1, raw(a) => 0.5, else => 0"), &[]);
+    assert_warns(
+        &arms("raw(a) => 1, actual(a) => 0.5, else => 0"),
+        &["never applies"],
+    );
+    assert_warns(
+        &arms("raw(a) => 1, !raw(a) => 0.5, else => 0"),
+        &["cover every case"],
+    );
+    assert_warns(
+        "var x; item a { expected: x > 5 } item b { expected: x < 5, efficiency: { raw(a) => 1, else => 0.5 } }",
+        &["never applies"],
+    );
+}
+
+#[test]
+fn regions_that_never_apply() {
+    let division =
+        |arms: &str| format!("var x; item a; item b {{ expected: x > 50 }} division {{ {arms} }}");
+    assert_warns(
+        &division("x < 20 => a, x <= 20 => a, x > 20 => b, else => a"),
+        &[],
+    );
+    assert_warns(
+        &division("x < 20 => a, 10 > x => a"),
+        &["region never applies"],
+    );
+    assert_warns(
+        &division("else => a, x > 60 => b"),
+        &["region never applies"],
+    );
+    assert_warns(&division("abs(x) < 0 => a"), &["region never applies"]);
+    assert_warns(
+        &division("x < 50 => b"),
+        &["`b` accepts no event in this region"],
+    );
+    assert_warns(
+        "var x; item a { expected: x > 2 && x < 1 }",
+        &["`a` can never fire"],
+    );
+}
+
+#[test]
+fn redundant_chains() {
+    let chains =
+        |chains: &str| format!("level A {{ item a; item b; }} level B {{ item c; }} {chains}");
+    assert_warns(&chains("chain a -> c; chain b -> c;"), &[]);
+    assert_warns(
+        &chains("chain x = (a || b) -> c; chain y = (b || a) -> c;"),
+        &["`y` is redundant"],
+    );
+    assert_warns(
+        &chains("chain x = (a || b) -> c; chain y = a -> c; chain z = b -> c;"),
+        &["`y` is redundant", "`z` is redundant"],
+    );
+    assert_warns(
+        &chains("chain x = (a && b) -> c; chain a;"),
+        &["`x` is redundant"],
+    );
+    assert_warns(
+        &chains("chain (a || b) -> c; chain y = a -> c; division { else => y }"),
+        &[],
+    );
+    assert_warns(
+        "item a; item b { requires: !raw(a) } chain (a && b);",
+        &["can never accept"],
+    );
+}
+
+#[test]
+fn unused_names() {
+    assert_warns(
+        "var x, y; flag f; param p; let l = y; element e { efficiency: 1 } item a; item b; item c { requires: raw(b) } chain c;",
+        &[
+            "`x` is never",
+            "`f` is never",
+            "`p` is never",
+            "`l` is never",
+            "`e` is never",
+            "`a` is never",
+        ],
+    );
+}
+
+#[test]
+fn efficiencies_that_cannot_be() {
+    // 0.8 × 0.9 = 0.72 is the least, and 0.72 + 0.2 the most.
+    let pair = |overall: &str| {
+        format!(
+            "var x; item a {{ efficiency: 0.8, expected: x > 0 }} item b {{ efficiency: {{ raw(a) => 0.9, overall => {overall} }} }}"
+        )
+    };
+    for possible in ["0.72", "0.85", "0.92", "x"] {
+        assert_warns(&pair(possible), &[]);
+    }
+    assert_warns(&pair("0.5"), &["an efficiency of -1.100"]);
+    assert_warns(&pair("0.99"), &["weigh NaN"]);
+    assert_warns(&pair("0.925"), &["within the margin"]);
+    assert_warns(
+        "item a { efficiency: 95 }",
+        &["95.0 is not between 0 and 1"],
+    );
+}
+
+#[test]
+fn an_alternative_with_a_narrower_region() {
+    let setup = |expected: &str| {
+        format!(
+            "var x; element a {{ expected: x > 10 }} element b {{ expected: x > 20 }} item c {{ requires: a || b, expected: {expected} }}"
+        )
+    };
+    assert_warns(
+        &setup("true"),
+        &["`c` is expected where its alternative `b` is not"],
+    );
+    assert_warns(&setup("x >= 20"), &["alternative `b`"]);
+    assert_warns(&setup("x > 25"), &[]);
+}
+
+#[test]
+fn a_part_that_does_not_factorise() {
+    let chains = "level A { item a; item b; } level B { item c; item d; } chain (a || b) -> c; chain b -> d;";
+    assert_warns(chains, &["2 chains over 4 items"]);
+    assert_warns(&format!("{chains} chain a -> d;"), &[]);
+}
+
+#[test]
+fn disabled_chains_and_items() {
+    let modelled = "item a { efficiency: 1 } item b { efficiency: 1 }";
+    let on: &[f64] = &[2.0, 2.0];
+    assert_with(
+        modelled,
+        &[(0, 3.0, on), (0, 1.0, &[2.0, 0.0])],
+        None,
+        &["`b` is disabled in 1 of 2 rows (25% of the luminosity, first in run 2)"],
+    );
+    assert_with(
+        modelled,
+        &[(0, 3.0, on), (0, 1.0, &[0.0, 0.0])],
+        None,
+        &["every chain is disabled"],
+    );
+    assert_with(
+        modelled,
+        &[(0, 3.0, on), (1, 1.0, &[2.0, 0.0])],
+        None,
+        &["not even averaged weights"],
+    );
+    assert_with(modelled, &[(0, 3.0, on), (0, 0.0, &[0.0, 0.0])], None, &[]);
+    let seeds =
+        "level A { item a; item b; } level B { item c { prescale: 1 } } chain (a || b) -> c;";
+    assert_with(
+        seeds,
+        &[(0, 1.0, on), (0, 1.0, &[0.0, 2.0])],
+        None,
+        &["`a` is observed, but disabled"],
+    );
+    assert_with(seeds, &[(0, 1.0, on), (1, 1.0, &[0.0, 2.0])], None, &[]);
+}
+
+#[test]
+fn averaging_pays() {
+    // The variances are 1 + 100 by run, and 2² / 1.01 averaged.
+    assert_with(
+        "item a;",
+        &[(0, 1.0, &[1.0]), (0, 1.0, &[100.0])],
+        None,
+        &["by about 5.0"],
+    );
+    assert_with(
+        "item a;",
+        &[(0, 1.0, &[1.0]), (1, 1.0, &[100.0])],
+        None,
+        &[],
+    );
+    assert_with(
+        "item a;",
+        &[(0, 1.0, &[10.0]), (0, 1.0, &[12.0])],
+        None,
+        &[],
+    );
+}
+
+#[test]
+fn counters_in_step() {
+    let pair = |a: &str, b: &str, expected: &[&str]| {
+        assert_with(
+            &format!("item a {{ prescale: {a} }} item b {{ prescale: {b} }}"),
+            &[],
+            Some(COUNTERS),
+            expected,
+        );
+    };
+    pair("7", "7", &["both have the prescale 7"]);
+    pair("4", "10", &["share the factor 2"]);
+    pair(
+        "2.5",
+        "10 / 3",
+        &["numerators of the prescales 2.5 and 3.3333333333333335 share the factor 5"],
+    );
+    pair("4", "9", &[]);
+    pair("1.5", "2.5", &[]);
+    pair("1", "1", &[]);
+    let table: Table<'_> = &[(0, 1.0, &[5.0, 6.0]), (0, 1.0, &[6.0, 6.0])];
+    assert_with(
+        "item a; item b;",
+        table,
+        Some(COUNTERS),
+        &["in run 2, both"],
+    );
+    assert_with("item a; item b;", table, None, &[]);
+    assert_with("item a; item b; coherent a, b;", table, Some(COUNTERS), &[]);
+    assert_with(
+        "var x; item a { expected: x < 0 } item b { expected: x > 0 }",
+        table,
+        Some(COUNTERS),
+        &[],
+    );
+}
+
+#[test]
+fn the_end_of_run_error() {
+    // 2 runs × 100 / (2 × 0.5 × 10 000)
+    let table: Table<'_> = &[(0, 1.0, &[90.0]), (0, 1.0, &[110.0])];
+    let counters = |sum| {
+        Some(Counters {
+            sum_of_weights: Some(sum),
+            efficiency: 0.5,
+        })
+    };
+    assert_with("item a;", table, counters(1e4), &["about 2.0%"]);
+    assert_with("item a;", table, counters(1e7), &[]);
+    let notes = findings(
+        &Source::new("s.trg", "setup s { item a; }"),
+        table,
+        counters(1e7),
+    );
+    assert!(notes[0].message().ends_with("about 0.0020%"));
+}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { prescale: { else => 2 } }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var x;
+        item a { efficiency: binned(x, [0, 1], 0.9) }
+    }
+}
+
+fn main() {}

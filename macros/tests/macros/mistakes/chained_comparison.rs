@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var x;
+        item a { expected: 0 < x < 1 }
+    }
+}
+
+fn main() {}

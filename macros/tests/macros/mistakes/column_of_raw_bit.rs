@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        item a;
+        flag a_raw;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var weight;
+        item a;
+    }
+}
+
+fn main() {}

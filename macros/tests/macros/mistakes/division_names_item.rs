@@ -1,0 +1,10 @@
+unprescale::compile! {
+    setup s {
+        level L1 { item a; item b; }
+        level L2 { item c; item d; }
+        chain a -> c;
+        division { else => c }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        item a;
+        division { overall => a }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        item a;
+        item b { requires: a }
+    }
+}
+
+fn main() {}

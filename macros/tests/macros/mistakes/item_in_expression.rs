@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        item a;
+        item b { efficiency: a }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { efficiency: [0.9] }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var x
+        item a;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        iten a;
+    }
+}
+
+fn main() {}

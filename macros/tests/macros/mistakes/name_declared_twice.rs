@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var a;
+        item a;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        var x;
+    }
+}
+
+fn main() {}

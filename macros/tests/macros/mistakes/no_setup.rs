@@ -1,0 +1,3 @@
+unprescale::compile! {}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { prescale: 1e999 }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,3 @@
+unprescale::compile_file!(dijet.trg);
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        param p;
+        item a { prescale: 2 * p }
+    }
+}
+
+fn main() {}

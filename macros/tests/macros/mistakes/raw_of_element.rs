@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        element e { efficiency: 0.9 }
+        item a { requires: raw(e) }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var level;
+        item self;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+unprescale::compile! {
+    setup s {
+        level L1 { item a; item b; }
+        level L2 { item c; item d; }
+        chain (a || c);
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var x;
+        item a { efficiency: x ^ 2 }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+unprescale::compile! {
+    setup s { item a; }
+    setup t { item a; }
+}
+
+fn main() {}

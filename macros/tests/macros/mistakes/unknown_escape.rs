@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var x as "a\tb";
+        item a;
+    }
+}
+
+fn main() {}

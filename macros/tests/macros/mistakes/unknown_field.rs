@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { eficiency: 0.9 }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+unprescale::compile! {
+    setup s {
+        item a { stored: false }
+        item b;
+        chain b;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        level L1 { var x; item a; }
+    }
+}
+
+fn main() {}
