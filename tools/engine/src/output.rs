@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
+/// Names of open streams. A file behind one is the shell's to replace or to add to.
+const STREAMS: [&str; 3] = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
+
 /// A file that takes its name on [`commit`](Self::commit). Until then, a file of that name is untouched, and dropping
 /// leaves nothing behind. A device or a pipe is written directly. Writes are not buffered.
 #[derive(Debug)]
@@ -28,16 +31,18 @@ impl AtomicFile {
     pub fn create(path: impl AsRef<Path>, inputs: &[impl AsRef<Path>]) -> io::Result<Self> {
         let path = path.as_ref();
         let existing = fs::metadata(path).ok();
-        if existing
-            .as_ref()
-            .is_some_and(|existing| !existing.is_file())
+        refuse_input(path, inputs)?;
+        let is_stream = STREAMS.iter().any(|stream| path.starts_with(stream));
+        if is_stream
+            || existing
+                .as_ref()
+                .is_some_and(|existing| !existing.is_file())
         {
             return Ok(Self {
-                file: OpenOptions::new().write(true).open(path)?,
+                file: OpenOptions::new().append(true).open(path)?,
                 state: State::Direct,
             });
         }
-        refuse_input(path, inputs)?;
         if existing
             .as_ref()
             .is_some_and(|existing| existing.permissions().readonly())

@@ -189,3 +189,20 @@ fn a_closed_pipe_ends_quietly() {
         (Some(0), &b""[..])
     );
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_behind_standard_output_is_added_to_unless_it_is_an_input() {
+    let folder = Folder::new().with("log", "old\n");
+    let append = |name, options| {
+        let file = fs::File::options().append(true).open(folder.path(name));
+        Outcome::of(
+            folder
+                .command(&format!("{WEIGH} {options}"))
+                .stdout(file.unwrap()),
+        )
+    };
+    append("log", "--keep weight -o /dev/stdout").success();
+    assert_eq!(folder.read("log"), "old\nweight\n4.0\n1.6\n2.0\n0.0\n");
+    append("events.csv", "").fails("it is also an input");
+}
