@@ -1,0 +1,94 @@
+//! `unprescale show` and `unprescale check`: where they print, and how they exit.
+
+use std::path::Path;
+use std::process::Command;
+
+/// The exit status, standard output and standard error of a command in the folder of the cases.
+fn run(line: &str) -> (i32, String, String) {
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_unprescale"));
+    let output = command
+        .current_dir(cases)
+        .args(line.split(' '))
+        .output()
+        .unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
+}
+
+#[test]
+fn every_view_goes_to_standard_output() {
+    for (view, mark) in [
+        ("text", "\nP = p_a2 · p_b1\n"),
+        ("patterns", "sum of 1 term."),
+        ("latex", "\\end{document}"),
+        ("dot", "\"a2\" -> \"b1\""),
+        ("rust", "pub mod three_chains"),
+        ("stats", "\"operations\": 3,"),
+    ] {
+        let (status, stdout, stderr) = run(&format!(
+            "show three_chains/setup.trg --chain i3 --as {view}"
+        ));
+        assert_eq!((status, stderr.as_str()), (0, ""));
+        assert!(stdout.contains(mark), "{stdout}");
+    }
+    let (_, stdout, _) = run("show cms_muons/setup.trg --chain L1_SingleMu22->HLT_IsoMu24");
+    assert!(stdout.starts_with("# cms_muons: chain L1_SingleMu22 -> HLT_IsoMu24"));
+}
+
+#[test]
+fn the_exit_status_tells_bad_input_from_bad_usage() {
+    for (line, expected, message) in [
+        (
+            "check turn_ons/setup.trg --deny-warnings",
+            0,
+            "no errors, no warnings",
+        ),
+        ("check three_chains/setup.trg", 0, "no errors, 1 warning"),
+        (
+            "check three_chains/setup.trg --deny-warnings",
+            1,
+            "1 warning, denied",
+        ),
+        ("check missing.trg", 1, "cannot read missing.trg"),
+        ("check turn_ons/runs.csv", 1, "turn_ons/runs.csv:1:1"),
+        (
+            "check turn_ons/setup.trg --runs one_level/runs.csv",
+            1,
+            "j20",
+        ),
+        (
+            "check turn_ons/setup.trg --sum-of-weights 5",
+            2,
+            "--counters",
+        ),
+        (
+            "show one_level/setup.trg --method division",
+            1,
+            "no `division`",
+        ),
+        (
+            "show one_level/setup.trg --chain lwo",
+            1,
+            "did you mean `low`?",
+        ),
+        (
+            "show one_level_128/setup.trg --as patterns",
+            1,
+            "limit of 4096",
+        ),
+        (
+            "show one_level/setup.trg --as picture",
+            2,
+            "possible values",
+        ),
+    ] {
+        let (status, stdout, stderr) = run(line);
+        assert_eq!((status, stdout.as_str()), (expected, ""), "{line}");
+        assert!(stderr.contains(message), "{line}: {stderr}");
+    }
+}
