@@ -79,7 +79,8 @@ impl Compiled {
     }
 
     /// Expands a changed copy of the setup, within the same budget.
-    pub(crate) fn vary(&self, setup: Setup) -> Result<Self, Box<Diagnostic>> {
+    pub(crate) fn vary(&self, mut setup: Setup) -> Result<Self, Box<Diagnostic>> {
+        setup.circuit.forget_expansion_labels();
         Self::new(setup, self.budget)
     }
 

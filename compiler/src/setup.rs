@@ -332,6 +332,11 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// Whether it goes by a name, its own or that of its only item.
+    pub(crate) fn is_named(&self) -> bool {
+        !self.name.text.contains([' ', '('])
+    }
+
     /// The items in it, rising, each once.
     pub fn items(&self) -> Vec<usize> {
         let mut items = Vec::new();

@@ -160,6 +160,12 @@ impl Circuit {
         }
     }
 
+    /// Keeps only the names of `let`s, since the others may be of chains that a setup has lost.
+    pub(crate) fn forget_expansion_labels(&mut self) {
+        self.labels
+            .retain(|_, label| matches!(label, Label::Let(_)));
+    }
+
     /// What the node stands for.
     pub fn label(&self, node: Node) -> Option<Label> {
         self.labels.get(&node).copied()

@@ -110,13 +110,13 @@ impl Picture<'_> {
     }
 
     fn chains(&mut self) {
-        for chain in &self.setup.chains {
+        for (index, chain) in self.setup.chains.iter().enumerate() {
             let stages: Vec<_> = chain.stages.iter().map(|stage| self.stage(stage)).collect();
-            let is_named = !chain.name.text.contains([' ', '(']);
-            let label = if is_named {
-                format!("label={}", string(&chain.name.text))
-            } else {
-                String::new()
+            // Arrows alone do not tell which chains go on together through a middle level.
+            let label = match (chain.is_named(), stages.len()) {
+                (true, _) => format!("label={}", string(&chain.name.text)),
+                (false, 3..) => format!("label=\"{}\"", index + 1),
+                (false, _) => String::new(),
             };
             for pair in stages.windows(2) {
                 for from in &pair[0] {

@@ -138,10 +138,8 @@ impl View<'_> {
 
 /// A chain's name, or its number where it has none.
 fn subscript(setup: &Setup, chain: usize) -> String {
-    let name = &setup.chains[chain].name.text;
-    if name.contains([' ', '(']) {
-        (chain + 1).to_string()
-    } else {
-        name.clone()
+    match setup.chains[chain].is_named() {
+        true => setup.chains[chain].name.text.clone(),
+        false => (chain + 1).to_string(),
     }
 }

@@ -154,7 +154,7 @@ impl Writer {
             }
             Term::Not(inner) => format!(r"\lnot {}", self.within(inner, Binding::Atom)),
             Term::And(parts) => self.join(parts, r" \land ", Binding::And),
-            Term::Or(parts) => self.join(parts, r" \lor ", Binding::Or),
+            Term::Or(parts) => self.join(parts, r" \lor ", Binding::Compare),
         }
     }
 

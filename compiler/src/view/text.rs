@@ -195,7 +195,7 @@ impl Display for Term {
             ),
             Self::Not(inner) => write!(f, "!{}", Within(inner, Binding::Atom)),
             Self::And(parts) => join(f, parts, " && ", Binding::And),
-            Self::Or(parts) => join(f, parts, " || ", Binding::Or),
+            Self::Or(parts) => join(f, parts, " || ", Binding::Compare),
         }
     }
 }
