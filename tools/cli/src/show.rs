@@ -1,11 +1,14 @@
 //! `unprescale show`: one view of a setup.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use unprescale::TableError;
+use unprescale_compiler::emit::cpp;
 use unprescale_compiler::view::{self, View};
-use unprescale_compiler::{Source, emit};
+use unprescale_compiler::{Compiled, Source, emit};
+use unprescale_engine::Engine;
 
 use crate::Outcome;
 
@@ -22,6 +25,9 @@ pub struct Show {
     /// Only this chain; one without a name goes by how it was written
     #[arg(long, value_name = "NAME")]
     chain: Option<String>,
+    /// The run table to build into a C++ header
+    #[arg(long, value_name = "TABLE")]
+    runs: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -36,6 +42,8 @@ enum Form {
     Dot,
     /// The generated Rust module
     Rust,
+    /// A C++17 header
+    Cpp,
     /// The size and shape of the Inclusion formula, as JSON
     Stats,
 }
@@ -66,14 +74,39 @@ impl Show {
                 "note: this view is the same for every --method"
             )?;
         }
+        if self.runs.is_some() && self.form != Form::Cpp {
+            writeln!(io::stderr(), "note: only --as cpp uses --runs")?;
+        }
         let output = match self.form {
             Form::Text => view.text(),
             Form::Patterns => view.patterns()?,
             Form::Latex => view.latex(),
             Form::Dot => view.dot(),
             Form::Rust => emit::rust(view.compiled()),
+            Form::Cpp => cpp_header(view.compiled(), self.runs.as_deref())?,
             Form::Stats => view.stats(),
         };
         Ok(io::stdout().write_all(output.as_bytes())?)
     }
+}
+
+fn cpp_header(compiled: &Compiled, runs: Option<&Path>) -> Result<String, TableError> {
+    let Some(path) = runs else {
+        return Ok(cpp::header(compiled, None));
+    };
+    let runs = Engine::new(compiled.clone()).read_runs(path)?;
+    let rows = runs.rows().iter().map(|row| cpp::Row {
+        run: row.run,
+        block: row.block,
+        period: row.period,
+        lumi: row.lumi,
+        settings: row.settings,
+    });
+    let table = cpp::Table {
+        // Without its folder, so that the header is the same wherever it is made.
+        file: &path.file_name().unwrap_or_default().to_string_lossy(),
+        has_blocks: runs.rows().has_blocks(),
+        rows: rows.collect(),
+    };
+    Ok(cpp::header(compiled, Some(&table)))
 }

@@ -119,6 +119,9 @@ impl Header<'_> {
             Op::Number(number) => Expression::atom(text::number(number.get())),
             Op::Truth(truth) => Expression::atom(truth.to_string()),
             Op::Param(param) => Expression::atom(format!("settings.{}", names.params[param])),
+            Op::Keep(item) if let Some(prescale) = self.setup().items[item].prescale => {
+                Expression::atom(format!("detail::keep({})", text::number(prescale)))
+            }
             Op::Keep(item) => {
                 Expression::atom(format!("detail::keep(settings.{})", names.items[item]))
             }

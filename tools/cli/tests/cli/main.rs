@@ -1,5 +1,6 @@
 //! The command, as users run it.
 
+mod cpp;
 mod docs;
 mod import;
 mod inspect;

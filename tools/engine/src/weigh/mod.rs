@@ -35,6 +35,7 @@ pub struct Weigher {
     is_averaged: bool,
     mask: Option<Mask>,
     allows_invalid: bool,
+    is_undivided: bool,
 }
 
 /// The events that a mask lets through, with their weights.
@@ -75,6 +76,7 @@ impl Weigher {
             is_averaged: false,
             mask: None,
             allows_invalid: false,
+            is_undivided: false,
         })
     }
 
@@ -103,6 +105,16 @@ impl Weigher {
     pub fn with_invalid_as_nan(self, allows_invalid: bool) -> Self {
         Self {
             allows_invalid,
+            ..self
+        }
+    }
+
+    /// Gives the probability that any chain accepts an event in place of its weight.
+    #[must_use]
+    pub fn undivided(self) -> Self {
+        Self {
+            is_undivided: true,
+            allows_invalid: true,
             ..self
         }
     }
@@ -207,12 +219,13 @@ impl Weigher {
                 ..sample
             }
         };
-        self.runs.weigh(
-            self.method,
-            [sample.runs, sample.blocks],
-            sample.events,
-            weights,
-        )?;
+        let place = [sample.runs, sample.blocks];
+        match self.is_undivided {
+            true => self.runs.probabilities(place, sample.events, weights)?,
+            false => self
+                .runs
+                .weigh(self.method, place, sample.events, weights)?,
+        }
         if !self.allows_invalid
             && let Some(event) = weights.iter().position(|weight| weight.is_nan())
         {

@@ -1,0 +1,203 @@
+//! `show --as cpp`, through a C++ compiler: `$CXX`, or else g++.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use unprescale_compiler::check;
+use unprescale_reference::random::fixed_trials;
+
+const WARNINGS: [&str; 7] = [
+    "-Wall",
+    "-Wextra",
+    "-Wpedantic",
+    "-Wshadow",
+    "-Wconversion",
+    "-Wold-style-cast",
+    "-Werror",
+];
+
+fn sources() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/cpp")
+}
+
+fn cases() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
+}
+
+#[track_caller]
+fn output_of(command: &mut Command) -> String {
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let [stdout, stderr] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(output.status.success(), "{command:?}\n{stdout}\n{stderr}");
+    stdout.into_owned()
+}
+
+fn header(folder: &Path, setup: &str, runs: Option<&str>) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_unprescale"));
+    command
+        .current_dir(folder)
+        .args(["show", setup, "--as", "cpp"]);
+    output_of(command.args(runs.iter().flat_map(|runs| ["--runs", runs])))
+}
+
+/// Builds and runs a program whose headers are in `folder`.
+fn run(folder: &Path, files: &[PathBuf], options: &[&str]) -> String {
+    let program = folder.join("program");
+    let mut compiler = Command::new(env::var_os("CXX").unwrap_or("g++".into()));
+    compiler
+        .args(["-std=c++17", "-pthread"])
+        .args(WARNINGS)
+        .args(options);
+    compiler.arg("-I").arg(folder).arg("-I").arg(sources());
+    output_of(compiler.args(files).arg("-o").arg(&program));
+    output_of(&mut Command::new(program))
+}
+
+/// The statement that checks a case, through the function that RDataFrame calls.
+fn statement(case: &Path) -> String {
+    let read = |file| fs::read_to_string(case.join(file)).unwrap();
+    let names = |file| {
+        Vec::from_iter(
+            read(file)
+                .lines()
+                .next()
+                .unwrap()
+                .split(',')
+                .map(str::to_owned),
+        )
+    };
+    let setup = check(&read("setup.trg")).unwrap();
+    let mut columns = vec!["run".to_owned()];
+    let events = names("events.csv");
+    if names("runs.csv").contains(&"block".into()) {
+        columns.extend(
+            events
+                .iter()
+                .find(|name| ["block", "luminosityBlock"].contains(&name.as_str()))
+                .cloned(),
+        );
+    }
+    columns.extend(
+        setup
+            .vars
+            .iter()
+            .chain(&setup.flags)
+            .map(|input| input.column.clone()),
+    );
+    columns.extend(
+        [setup.raw_columns(), setup.actual_columns()]
+            .concat()
+            .into_iter()
+            .map(|(_, column)| column),
+    );
+    let place = |column| events.iter().position(|name| name == column).expect(column);
+    let cells: String = columns
+        .iter()
+        .map(|column| format!(", row[{}]", place(column)))
+        .collect();
+
+    let name = &setup.name.text;
+    let is_large = ["_12", "_16", "_64", "_128", "sparse_", "atlas_", "random_"]
+        .iter()
+        .any(|mark| name.contains(mark));
+    let tolerance = if is_large { 1e-10 } else { 1e-12 };
+    format!(
+        "check({case:?}, {tolerance:e}, [](int method, bool average, const Cells& row) {{
+            return unprescale_weigh_{name}(method, average{cells});
+        }});\n"
+    )
+}
+
+/// All the headers share one translation unit, as they may in an analysis.
+fn check_cases(folder: &Path, cases: &[PathBuf]) {
+    let (mut includes, mut statements, mut expected) =
+        (String::new(), String::new(), String::new());
+    for (number, case) in cases.iter().enumerate() {
+        fs::write(
+            folder.join(format!("{number}.hpp")),
+            header(case, "setup.trg", Some("runs.csv")),
+        )
+        .unwrap();
+        writeln!(includes, "#include \"{number}.hpp\"").unwrap();
+        statements += &statement(case);
+        let events = fs::read_to_string(case.join("events.csv"))
+            .unwrap()
+            .lines()
+            .count()
+            - 1;
+        writeln!(expected, "{events}").unwrap();
+    }
+    let main = folder.join("main.cpp");
+    fs::write(
+        &main,
+        format!("{includes}#include \"cases.hpp\"\nint main() {{\n{statements}}}\n"),
+    )
+    .unwrap();
+    assert_eq!(run(folder, &[main], &[]), expected);
+}
+
+#[test]
+fn every_case() {
+    let folders = fs::read_dir(cases())
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut cases: Vec<_> = folders.filter(|path| path.is_dir()).collect();
+    cases.sort();
+    check_cases(tempfile::tempdir().unwrap().path(), &cases);
+}
+
+#[test]
+fn random_setups() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut cases = Vec::new();
+    for trial in fixed_trials(25) {
+        let case = folder.path().join(&trial.setup.name);
+        fs::create_dir(&case).unwrap();
+        for (name, content) in trial.files() {
+            fs::write(case.join(name), content).unwrap();
+        }
+        cases.push(case);
+    }
+    check_cases(folder.path(), &cases);
+}
+
+#[test]
+fn the_interface_works_with_awkward_names_in_two_translation_units() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name, content: &str| fs::write(folder.path().join(name), content).unwrap();
+    write("plain.trg", "setup plain { item a { efficiency: 0.5 } }");
+    write("plain.hpp", &header(folder.path(), "plain.trg", None));
+    write(
+        "names.hpp",
+        &header(&sources(), "names.trg", Some("names.csv")),
+    );
+    write(
+        "other.cpp",
+        "#include \"plain.hpp\"\n#include \"names.hpp\"\n",
+    );
+    let files = [
+        sources().join("interface.cpp"),
+        folder.path().join("other.cpp"),
+    ];
+    assert_eq!(run(folder.path(), &files, &["-O2"]), "passed\n");
+}
+
+#[test]
+fn snapshots() {
+    for (case, runs) in [
+        ("three_chains_observed", None),
+        ("turn_ons", None),
+        ("correlated_pair", None),
+        ("cms_muons", Some("runs.csv")),
+    ] {
+        let header = header(&cases().join(case), "setup.trg", runs);
+        // What all headers share is a source file of its own.
+        let (_, own) = header.split_once("#endif  // UNPRESCALE_SUPPORT").unwrap();
+        insta::assert_snapshot!(case, own.split_once("\n\n").unwrap().1);
+    }
+}

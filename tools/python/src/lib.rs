@@ -1,0 +1,35 @@
+//! The native part of the Python package. It takes flat numpy arrays; other libraries are handled in Python.
+
+mod chunk;
+mod engine;
+mod error;
+mod request;
+mod tally;
+mod values;
+
+/// The native part of `unprescale`.
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::engine::{Engine, read_setup};
+    #[pymodule_export]
+    use crate::error::{Error, SetupError, TableError};
+    #[pymodule_export]
+    use crate::request::Request;
+    #[pymodule_export]
+    use crate::tally::{Tally, tally};
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `unprescale` command, and gives its exit status.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| unprescale_cli::run(arguments))
+    }
+}

@@ -1,0 +1,150 @@
+//! One kind of result, asked of a table with certain columns.
+
+use std::ops::Range;
+
+use numpy::prelude::*;
+use numpy::{Element, PyArray1};
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use unprescale::csv::Header;
+use unprescale_engine::Mask;
+use unprescale_engine::explain::Explanation;
+use unprescale_engine::files::{Plan, Selection};
+use unprescale_engine::weigh::{Location, Sample, WeighError, Weigher};
+
+use crate::chunk::{Columns, Scratch};
+use crate::error::{Error, table_error, weigh_error};
+use crate::values::Borrowed;
+
+/// So many events' converted columns stay in the second-level cache.
+const CHUNK: usize = 8192;
+
+/// What is done with the events.
+pub enum Work {
+    Weigh(Weigher),
+    Certify(Mask),
+}
+
+/// See the [module](self).
+#[pyclass(module = "unprescale._native", frozen)]
+pub struct Request {
+    work: Work,
+    header: Header,
+    plan: Plan,
+}
+
+#[pymethods]
+impl Request {
+    /// The column, and the entry of its lists, of each array that `run` and `explain` take.
+    #[getter]
+    fn sources(&self) -> Vec<(&str, Option<usize>)> {
+        let sources = self.plan.sources();
+        sources
+            .map(|(source, _)| (&*self.header.names()[source.column], source.entry))
+            .collect()
+    }
+
+    /// The result for each event.
+    fn run<'py>(
+        &self,
+        py: Python<'py>,
+        arrays: Vec<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        self.with_columns(&arrays, |columns| match &self.work {
+            Work::Weigh(weigher) => fill(py, columns, |sample, weights| {
+                weigher.weigh(sample, weights)
+            }),
+            Work::Certify(mask) => fill(py, columns, |sample, flags: &mut [bool]| {
+                let inside = mask.contains_each(sample.runs, sample.blocks);
+                flags
+                    .iter_mut()
+                    .zip(inside)
+                    .for_each(|(flag, inside)| *flag = inside);
+                Ok(())
+            }),
+        })
+    }
+
+    /// How one event comes by its weights. A negative index counts from the end.
+    fn explain(
+        &self,
+        py: Python<'_>,
+        arrays: Vec<Bound<'_, PyAny>>,
+        index: isize,
+    ) -> PyResult<String> {
+        let Work::Weigh(weigher) = &self.work else {
+            return Err(Error::new_err("only weights are explained"));
+        };
+        self.with_columns(&arrays, |columns| {
+            let len = columns.len();
+            let from = if index < 0 { len } else { 0 };
+            let event =
+                (from.checked_add_signed(index).filter(|&event| event < len)).ok_or_else(|| {
+                    PyIndexError::new_err(format!("there is no event {index} among {len}"))
+                })?;
+            let explain = |sample: Sample<'_>| Ok(Explanation::new(weigher, sample)?.to_string());
+            py.detach(|| on_chunk(columns, event..event + 1, &mut Scratch::default(), explain))
+        })
+    }
+}
+
+impl Request {
+    pub fn new(work: Work, selection: &Selection, names: Vec<String>) -> PyResult<Self> {
+        let header = Header::new("events", names, &selection.wanted());
+        let plan = Plan::new(selection, &header, true).map_err(table_error)?;
+        if plan.sources().next().is_none() {
+            return Err(Error::new_err(
+                "the result depends on no column of the events",
+            ));
+        }
+        Ok(Self { work, header, plan })
+    }
+
+    fn with_columns<T>(
+        &self,
+        arrays: &[Bound<'_, PyAny>],
+        work: impl FnOnce(&Columns) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let borrowed: Vec<_> = arrays.iter().map(Borrowed::new).collect::<PyResult<_>>()?;
+        let values = borrowed
+            .iter()
+            .map(Borrowed::values)
+            .collect::<PyResult<_>>()?;
+        work(&Columns::new(&self.header, &self.plan, values)?)
+    }
+}
+
+/// Makes an array, and has `work` fill it chunk by chunk without the interpreter lock.
+fn fill<'py, T: Element>(
+    py: Python<'py>,
+    columns: &Columns,
+    work: impl Fn(Sample<'_>, &mut [T]) -> Result<(), WeighError> + Sync,
+) -> PyResult<Bound<'py, PyAny>> {
+    let array = PyArray1::<T>::zeros(py, columns.len(), false);
+    let mut writable = array.try_readwrite()?;
+    let results = writable.as_slice_mut()?;
+    py.detach(|| {
+        let mut scratch = Scratch::default();
+        ((0..).step_by(CHUNK).zip(results.chunks_mut(CHUNK))).try_for_each(|(start, results)| {
+            on_chunk(
+                columns,
+                start..start + results.len(),
+                &mut scratch,
+                |sample| work(sample, results),
+            )
+        })
+    })?;
+    Ok(array.into_any())
+}
+
+fn on_chunk<T>(
+    columns: &Columns,
+    range: Range<usize>,
+    scratch: &mut Scratch,
+    work: impl FnOnce(Sample<'_>) -> Result<T, WeighError>,
+) -> PyResult<T> {
+    let start = range.start;
+    let chunk = columns.chunk(range, scratch).map_err(table_error)?;
+    work(chunk.sample())
+        .map_err(|error| weigh_error(error.locate(|event| Location::Index(start + event))))
+}

@@ -1,0 +1,60 @@
+"""The C++ header in ROOT's RDataFrame. `check-root` runs these, and a plain `pytest` does not."""
+
+import subprocess
+
+import numpy as np
+import pytest
+import ROOT
+
+from cases import CASES, assert_weights, muon_events, read, write_tree
+
+
+@pytest.fixture(scope="module", autouse=True)
+def headers(tmp_path_factory):
+    for case in ("cms_muons", "cms_jets", "functions", "turn_ons"):
+        path = tmp_path_factory.mktemp("header") / f"{case}.hpp"
+        setup, runs = CASES / case / "setup.trg", CASES / case / "runs.csv"
+        command = ["unprescale", "show", setup, "--as", "cpp", "--runs", runs]
+        path.write_bytes(subprocess.check_output(command))
+        assert ROOT.gInterpreter.Declare(f'#include "{path}"')
+
+
+def muon_weights(path):
+    frame = ROOT.RDataFrame("Events", str(path))
+    return frame.Define("weight", ROOT.unprescale.cms_muons.expression()).AsNumpy(["weight"])[
+        "weight"
+    ]
+
+
+def test_tree_with_lists(tmp_path):
+    assert_weights(muon_weights(write_tree(tmp_path / "events.root", muon_events())), "cms_muons")
+
+
+def test_real_nanoaod(data):
+    assert_weights(muon_weights(data / "events/nano_dimuon.root"), "cms_muons")
+
+
+@pytest.mark.parametrize("case", ["cms_jets", "functions", "turn_ons"])
+def test_every_method_on_several_threads(case):
+    events, columns = read(case, "events"), list(read(case, "expected"))
+    arrays = {name: np.tile(events[name].to_numpy(), 20) for name in events}
+    arrays["place"] = np.arange(20 * len(events))
+    expression = getattr(ROOT.unprescale, case).expression
+    ROOT.EnableImplicitMT(4)
+    try:
+        frame = ROOT.RDF.FromNumpy(arrays)
+        for column in columns:
+            frame = frame.Define(column, expression(column.split("_")[0], "_" in column, "block"))
+        results = frame.AsNumpy(["place", *columns])
+    finally:
+        ROOT.DisableImplicitMT()
+    for column in columns:
+        assert_weights(results[column][np.argsort(results["place"])], case, column, repeats=20)
+
+
+def test_an_unknown_run_stops_the_loop():
+    events = read("turn_ons", "events").assign(run=7)
+    arrays = {name: events[name].to_numpy(copy=True) for name in events}
+    frame = ROOT.RDF.FromNumpy(arrays).Define("weight", ROOT.unprescale.turn_ons.expression())
+    with pytest.raises(Exception, match="run 7 is not in"):
+        frame.Sum("weight").GetValue()
