@@ -137,7 +137,7 @@ def best(costs: list[Cost]) -> Cost:
 
 
 def step(*arguments: str | Path) -> list[str | Path]:
-    """A child inherits its parent's peak memory, so this process leaves all large work to others."""
+    """A child inherits its parent's peak memory, so all large work is left to children."""
     return [sys.executable, __file__, "step", *arguments]
 
 

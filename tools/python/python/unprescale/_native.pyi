@@ -5,6 +5,19 @@ from typing import Any, Literal, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "Engine",
+    "Error",
+    "Request",
+    "SetupError",
+    "TableError",
+    "Tally",
+    "__version__",
+    "command",
+    "read_setup",
+    "tally",
+]
+
 __version__: str
 
 class Error(ValueError): ...
