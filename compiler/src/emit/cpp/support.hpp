@@ -149,8 +149,6 @@ struct BitSet {
         return bits;
     }
 
-    friend constexpr std::uint64_t word(const BitSet& bits, std::size_t index) { return bits.words[index]; }
-
     friend constexpr Bits operator|(Bits a, const BitSet& b) {
         for (std::size_t i = 0; i < Words; ++i) static_cast<BitSet&>(a).words[i] |= b.words[i];
         return a;
@@ -168,18 +166,26 @@ struct BitSet {
         return true;
     }
     friend constexpr bool operator!=(const BitSet& a, const BitSet& b) { return !(a == b); }
-
-    /// Whether all of `items` are set.
-    friend constexpr bool contains(const Bits& bits, const BitSet& items) { return (bits & items) == items; }
-
-    /// Sets or clears `items`.
-    friend constexpr void set(Bits& bits, const BitSet& items, bool value) {
-        for (std::size_t i = 0; i < Words; ++i) {
-            std::uint64_t& mine = static_cast<BitSet&>(bits).words[i];
-            mine = value ? mine | items.words[i] : mine & ~items.words[i];
-        }
-    }
 };
+
+template <class Bits, std::size_t Words>
+constexpr std::uint64_t word(const BitSet<Bits, Words>& bits, std::size_t index) {
+    return bits.words[index];
+}
+
+/// Whether all of `items` are set.
+template <class Bits, std::size_t Words>
+constexpr bool contains(const BitSet<Bits, Words>& bits, const BitSet<Bits, Words>& items) {
+    return (static_cast<const Bits&>(bits) & items) == items;
+}
+
+/// Sets or clears `items`.
+template <class Bits, std::size_t Words>
+constexpr void set_bits(BitSet<Bits, Words>& bits, const BitSet<Bits, Words>& items, bool value) {
+    for (std::size_t i = 0; i < Words; ++i) {
+        bits.words[i] = value ? bits.words[i] | items.words[i] : bits.words[i] & ~items.words[i];
+    }
+}
 
 /// The methods of runs, averages and run tables. `F` is a setup's formulas. `Place` is the run and the block that a
 /// table takes before each event. `Self::visit` finds the run or average that gives the probabilities.

@@ -122,7 +122,7 @@ inline const RunTable& run_table() {{
         for (set, columns) in [("raw", &raw), ("actual", &actual)] {
             for (item, column) in columns {
                 lines.push(format!(
-                    "set(event.{set}, setup::Bits::{}, {});",
+                    "detail::set_bits(event.{set}, setup::Bits::{}, {});",
                     names.items[*item],
                     parameters.bit(column)
                 ));

@@ -109,7 +109,11 @@ impl Header<'_> {
                 "inline constexpr Bits Bits::{item} = Bits::item({index});"
             )?;
         }
-        writeln!(out)
+        // Declared here, they hide whatever the user's global namespace has of these names.
+        writeln!(
+            out,
+            "using detail::contains;\nusing detail::set_bits;\nusing detail::word;\n"
+        )
     }
 }
 

@@ -2,7 +2,12 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <set>
 #include <thread>
+
+// As in ROOT, and as in analyses.
+using namespace std;
+struct word {};
 
 #include "names.hpp"
 #include "names.hpp"
@@ -56,7 +61,7 @@ void bits() {
     static_assert(contains(two, Bits::μ) && !contains(Bits::μ, two) && (two & Bits::class_) == Bits{});
     Bits bits = two;
     bits |= Bits::class_;
-    set(bits, two, false);
+    set_bits(bits, two, false);
     CHECK(bits == Bits::class_ && bits != two);
 }
 
@@ -75,7 +80,7 @@ void one_event() {
 
 void invalid_events() {
     Event bad = event();
-    set(bad.raw, Bits::Bits_, false);
+    set_bits(bad.raw, Bits::Bits_, false);
     CHECK(std::isnan(Run(settings(2)).inclusion(bad)));
     CHECK(Run(settings(2)).check(bad) == "`Bits` has its actual bit without its raw bit");
     CHECK(run_table().averaged().check(9, 1, event()) == "the efficiency of `class` is 1.25, not within [0, 1]");
