@@ -1,6 +1,6 @@
 //! Errors and warnings about a setup. They hold byte ranges only, and meet the text when rendered.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
 use crate::source::Source;
 
@@ -101,40 +101,64 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let (own, others): (Vec<_>, Vec<_>) =
-            self.labels.iter().partition(|(span, _)| *span == self.span);
-        let own = own.first().map(|(_, text)| text.as_str());
-        let mut marks = vec![(AnnotationKind::Primary, self.span, own)];
+        let own = self.labels.iter().find(|(span, _)| *span == self.span);
+        let mut marks = vec![(
+            AnnotationKind::Primary,
+            self.span,
+            own.map(|(_, text)| text.as_str()),
+        )];
+        let others = self.labels.iter().filter(|(span, _)| *span != self.span);
         marks.extend(
-            others
-                .iter()
-                .map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str()))),
+            others.map(|(span, text)| (AnnotationKind::Context, *span, Some(text.as_str()))),
         );
-
-        // The renderer indexes all the text that it is given, so it gets the marked lines only.
-        let text = source.text();
-        let inside = |offset| text.floor_char_boundary(offset);
-        let (first, last) = marks.iter().fold((text.len(), 0), |(first, last), mark| {
-            (
-                first.min(inside(mark.1.start)),
-                last.max(inside(mark.1.end)),
-            )
-        });
-        let start = text[..first].rfind('\n').map_or(0, |at| at + 1);
-        let end = text[last..].find('\n').map_or(text.len(), |at| last + at);
-        let snippet = Snippet::source(&text[start..end])
-            .path(source.name())
-            .line_start(source.line(start))
-            .annotations(marks.into_iter().map(|(kind, span, label)| {
-                kind.span(inside(span.start) - start..inside(span.end) - start)
-                    .label(label)
-            }));
-        let group = level
-            .primary_title(&self.message)
-            .element(snippet)
+        let places = match snippet(source, &marks) {
+            Some(together) => vec![together],
+            None => marks.iter().flat_map(|&mark| place(source, mark)).collect(),
+        };
+        let group = (level.primary_title(&self.message).elements(places))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
         Renderer::plain().render(&[group])
     }
+}
+
+/// The most text that one snippet may span. The renderer's time grows with it.
+const LONGEST_SNIPPET: usize = 1 << 14;
+
+type Mark<'a> = (AnnotationKind, Span, Option<&'a str>);
+
+/// The lines from the first mark to the last, unless they are too long.
+fn snippet<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Option<Element<'a>> {
+    let text = source.text();
+    let inside = |offset| text.floor_char_boundary(offset);
+    let first = marks.iter().map(|mark| inside(mark.1.start)).min()?;
+    let last = marks.iter().map(|mark| inside(mark.1.end)).max()?;
+    let start = source.line_start(first);
+    let end = text[last..].find('\n').map_or(text.len(), |at| last + at);
+    let annotations = marks.iter().map(|&(kind, span, label)| {
+        kind.span(inside(span.start) - start..inside(span.end) - start)
+            .label(label)
+    });
+    (end - start <= LONGEST_SNIPPET).then(|| {
+        let snippet = Snippet::source(&text[start..end]).path(source.name());
+        snippet
+            .line_start(source.line(start))
+            .annotations(annotations)
+            .into()
+    })
+}
+
+/// One mark by itself: its snippet, or else only its line and column.
+fn place<'a>(source: &'a Source, mark: Mark<'a>) -> Vec<Element<'a>> {
+    if let Some(snippet) = snippet(source, &[mark]) {
+        return vec![snippet];
+    }
+    let at = source.text().floor_char_boundary(mark.1.start);
+    let column = source.text()[source.line_start(at)..at].chars().count() + 1;
+    let origin = Origin::path(source.name())
+        .line(source.line(at))
+        .char_column(column);
+    let label = mark.2.map(|label| Level::NOTE.message(label).into());
+    [origin.into()].into_iter().chain(label).collect()
 }
 
 /// The most errors that one phase reports. More would bury the first, and cost time to render.
@@ -196,7 +220,7 @@ pub(crate) fn closest<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     // Each comparison is quadratic in the length, so the search has a budget.
-    let mut cells = 5_000_000_usize;
+    let mut cells = 20_000_000_usize;
     let name = name.to_lowercase();
     let allowed = (name.chars().count() / 3).clamp(1, 4);
     candidates

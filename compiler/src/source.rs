@@ -16,15 +16,23 @@ pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
 pub struct Source {
     name: String,
     text: String,
+    /// The offset of each line.
+    lines: Vec<usize>,
 }
 
 impl Source {
     /// A setup held in memory. A byte-order mark is dropped, and every line ending becomes `\n`.
     pub fn new(name: impl Into<String>, text: impl AsRef<str>) -> Self {
         let text = text.as_ref().trim_start_matches('\u{feff}');
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let lines = [0]
+            .into_iter()
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
         Self {
             name: name.into(),
-            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            text,
+            lines,
         }
     }
 
@@ -62,7 +70,12 @@ impl Source {
 
     /// The line of a byte, counted from 1.
     pub(crate) fn line(&self, offset: usize) -> usize {
-        self.text[..offset].matches('\n').count() + 1
+        self.lines.partition_point(|&start| start <= offset)
+    }
+
+    /// The offset at which the line of a byte starts.
+    pub(crate) fn line_start(&self, offset: usize) -> usize {
+        self.lines[self.line(offset) - 1]
     }
 }
 

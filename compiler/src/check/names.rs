@@ -19,6 +19,9 @@ const RESERVED_COLUMNS: [&str; 6] = [
     "weight",
 ];
 
+/// Suggestions stop once unknown names have been compared with this many known ones.
+const MOST_COMPARED: usize = 100_000;
+
 /// What a name stands for. `None` is something whose declaration has an error.
 #[derive(Clone, Copy)]
 pub enum Symbol {
@@ -56,6 +59,7 @@ pub struct Scope<'a> {
     declared: FxHashMap<&'a str, Entry>,
     /// Every name of the text, to tell one that is early from one that is unknown.
     anywhere: FxHashMap<&'a str, Span>,
+    compared: usize,
 }
 
 impl<'a> Scope<'a> {
@@ -77,6 +81,7 @@ impl<'a> Scope<'a> {
         Self {
             declared: FxHashMap::default(),
             anywhere: anywhere.collect(),
+            compared: 0,
         }
     }
 
@@ -96,6 +101,7 @@ impl<'a> Scope<'a> {
         Self {
             declared: declared.collect(),
             anywhere: FxHashMap::default(),
+            compared: 0,
         }
     }
 
@@ -161,7 +167,8 @@ impl<'a> Checker<'a> {
             return self.fail(error.label(declared, "declared here").help(help));
         }
         let mut error = Diagnostic::error(span, format!("unknown name {}", quoted(name)));
-        if !self.errors.is_full() {
+        if self.scope.compared < MOST_COMPARED && !self.errors.is_full() {
+            self.scope.compared += self.scope.declared.len();
             let known = self.scope.select(|entry| fits(entry.symbol));
             let known = known.into_iter().map(|(_, name)| name);
             if let Some(similar) = closest(name, known) {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::thread;
 
-use unprescale_compiler::check;
+use unprescale_compiler::{Source, check};
 
 /// The messages for a setup that is checked and dropped on a small stack.
 fn messages(body: String) -> Vec<String> {
@@ -107,4 +107,22 @@ fn sizes_and_errors_are_limited() {
             ["stopped here, at the limit of 100 errors"]
         );
     }
+}
+
+#[test]
+fn places_far_apart_or_on_huge_lines_are_still_cited() {
+    let rendered = |gap: String| {
+        let source = Source::new("s.trg", format!("setup s {{ item a;{gap}item a; }}"));
+        source.compile().unwrap_err().to_string()
+    };
+    let far = rendered("\n".repeat(20_000));
+    assert!(
+        far.contains("s.trg:20001:6") && far.contains("1 | setup s { item a;"),
+        "{far}"
+    );
+    let wide = rendered(" ".repeat(20_000));
+    assert!(
+        wide.contains("s.trg:1:20023") && wide.contains("s.trg:1:16") && wide.len() < 200,
+        "{wide}"
+    );
 }
