@@ -13,6 +13,7 @@ const RANDOM_SETUPS: usize = 25;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=../cases");
+    unprescale_compiler::build("../cases/efficiency_gain/setup.trg")?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut folders = Vec::new();
     for entry in fs::read_dir("../cases")? {

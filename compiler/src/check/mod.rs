@@ -22,8 +22,11 @@ use crate::syntax::tree::{
 };
 use crate::syntax::{parse, parse_expression};
 
-/// The most items and elements in a setup, and the most chains.
+/// The most items and elements in a setup, the most chains, and the most vars, flags and params.
 const MAX_ITEMS: usize = 100_000;
+
+/// How many names of `var a, b, ...` get a copy of the comment before it.
+const MOST_SHARING_A_COMMENT: usize = 16;
 
 /// Reads a setup, or reports all the mistakes of the first phase that has any.
 pub fn check(text: &str) -> Result<Setup, Vec<Diagnostic>> {
@@ -120,9 +123,7 @@ impl<'a> Checker<'a> {
             );
         }
         match &declaration.kind {
-            Inputs(kind, all) => all
-                .iter()
-                .for_each(|named| self.input(*kind, named, keyword)),
+            Inputs(kind, all) => self.inputs(*kind, all, keyword),
             Let(word, value) => self.binding(word, value, keyword),
             Level(block) => self.level(block),
             Item(named, fields) => self.item(named, fields, keyword, level),
@@ -130,6 +131,17 @@ impl<'a> Checker<'a> {
             Coherent(members) => self.coherent(members),
             Chain(word, stages) => self.chain(word.as_ref(), stages, keyword),
             Division(arms) => self.division(arms, keyword),
+        }
+    }
+
+    fn inputs(&mut self, kind: InputKind, all: &'a [Named], keyword: Span) {
+        for (place, named) in all.iter().enumerate() {
+            let commented = if place < MOST_SHARING_A_COMMENT {
+                keyword
+            } else {
+                named.name.span
+            };
+            self.input(kind, named, commented);
         }
     }
 
@@ -190,6 +202,10 @@ impl<'a> Checker<'a> {
         let sizes = [
             (self.setup.network.len(), "items and elements"),
             (self.setup.chains.len(), "chains"),
+            (
+                self.setup.vars.len() + self.setup.flags.len() + self.setup.params.len(),
+                "vars, flags and params",
+            ),
         ];
         for (count, what) in sizes.into_iter().filter(|&(count, _)| count > MAX_ITEMS) {
             let message = format!("the setup has {count} {what}, past the limit of {MAX_ITEMS}");

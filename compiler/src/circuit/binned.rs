@@ -8,6 +8,9 @@ const MOST_SELECTED_BINS: usize = 4;
 /// The most cells that nested maps may be spread over to make them one table.
 const MOST_CELLS: usize = 1 << 18;
 
+/// The same for all maps of a setup together, since a short text can ask for many large ones.
+const MOST_CELLS_IN_ALL: usize = 1 << 22;
+
 /// A node that is a constant on each cell of a grid.
 #[derive(Clone, Debug)]
 pub(super) struct Map {
@@ -69,6 +72,7 @@ impl Circuit {
             true => self.select_bin(&axis, values),
             false => self.look_up(&map),
         };
+        self.cells += map.values.len();
         self.maps.insert(node, map);
         node
     }
@@ -103,7 +107,8 @@ impl Circuit {
                 None => f64::NAN,
             }
         };
-        let values = (cells <= MOST_CELLS).then(|| (0..cells).map(value_in).collect())?;
+        let fits = cells <= MOST_CELLS && self.cells + cells <= MOST_CELLS_IN_ALL;
+        let values = fits.then(|| (0..cells).map(value_in).collect())?;
         Some(Map { axes, values })
     }
 

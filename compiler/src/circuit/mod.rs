@@ -91,6 +91,8 @@ pub struct Circuit {
     tables: Vec<Vec<f64>>,
     known_tables: FxHashMap<Vec<Real>, usize>,
     maps: FxHashMap<Node, binned::Map>,
+    /// The size of all maps so far.
+    cells: usize,
 }
 
 impl Default for Circuit {
@@ -103,6 +105,7 @@ impl Default for Circuit {
             tables: Vec::new(),
             known_tables: FxHashMap::default(),
             maps: FxHashMap::default(),
+            cells: 0,
         };
         // In the order of `Node`'s constants.
         circuit.truth(false);

@@ -12,3 +12,17 @@ mod interpreted;
 mod cases {
     include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 }
+
+#[cfg(test)]
+mod from_a_build_script {
+    unprescale::include_setup!("efficiency_gain");
+
+    #[test]
+    fn the_included_module_weighs() {
+        use self::efficiency_gain::{Bits, Event, Run, Settings};
+        let weight = Run::new(Settings {}).unwrap().inclusion(&Event {
+            actual: Bits::tight,
+        });
+        assert!((weight * 0.55 - 1.0).abs() < 1e-15);
+    }
+}
