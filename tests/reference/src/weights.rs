@@ -28,8 +28,8 @@ pub struct Weights {
     pub exclusion: f64,
     /// The Division weight, which is 0 or NaN for a setup without `division`.
     pub division: f64,
-    /// The chain that Exclusion chooses, if any has a positive probability.
-    pub exclusion_chain: Option<usize>,
+    /// The chain that Exclusion chooses.
+    pub exclusion_chain: usize,
     /// The chain that Division chooses, if any arm holds.
     pub division_chain: Option<usize>,
     /// What is wrong with the event, whether or not it is accepted.
@@ -132,7 +132,6 @@ fn weigh(
             best = chain;
         }
     }
-    let exclusion_chain = Some(best).filter(|&chain| means[chain].value > 0.0);
 
     let inverse = |probability: f64| {
         if probability > 0.0 {
@@ -156,9 +155,13 @@ fn weigh(
     Weights {
         probability,
         inclusion: judged(inverse(probability)),
-        exclusion: judged(exclusion_chain.map_or(f64::NAN, through)),
+        exclusion: judged(if means[best].value > 0.0 {
+            through(best)
+        } else {
+            f64::NAN
+        }),
         division: judged(division_chain.map_or(0.0, through)),
-        exclusion_chain,
+        exclusion_chain: best,
         division_chain,
         delicate: causes.is_empty() && means.iter().any(|mean| mean.delicate()),
         causes,

@@ -1,0 +1,5 @@
+//! Tests that span the crates.
+
+mod closure;
+mod paper;
+mod random;
