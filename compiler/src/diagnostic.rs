@@ -207,7 +207,7 @@ impl Errors {
 }
 
 /// A name in backticks, cut short if it would swamp a message.
-pub(crate) fn quoted(name: &str) -> String {
+pub fn quoted(name: &str) -> String {
     match name.char_indices().nth(120) {
         Some((end, _)) => format!("`{}...`", &name[..end]),
         None => format!("`{name}`"),
@@ -215,10 +215,7 @@ pub(crate) fn quoted(name: &str) -> String {
 }
 
 /// The candidate that `name` is most likely a misspelling of.
-pub(crate) fn closest<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Each comparison is quadratic in the length, so the search has a budget.
     let mut cells = 20_000_000_usize;
     let name = name.to_lowercase();

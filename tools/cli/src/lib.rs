@@ -1,11 +1,15 @@
 //! The `unprescale` command, as a library so that the Python wheel can carry it too.
 
 mod check;
+mod compare;
+mod efficiency;
 mod events;
 mod explain;
 mod import;
 mod setup;
 mod show;
+mod simulate;
+mod study;
 mod weigh;
 
 use std::error::Error;
@@ -41,6 +45,12 @@ enum Command {
     /// Start from brilcalc tables or correctionlib maps
     #[command(subcommand)]
     Import(import::Import),
+    /// Put original events through a setup's trigger, and write those that it records
+    Simulate(simulate::Simulate),
+    /// Compare the sums and uncertainties of all six weights
+    Compare(compare::Compare),
+    /// Measure an item's efficiency on the events of a reference trigger
+    Efficiency(efficiency::Efficiency),
 }
 
 impl Command {
@@ -51,6 +61,9 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Show(command) => command.run(),
             Self::Import(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Compare(command) => command.run(),
+            Self::Efficiency(command) => command.run(),
         }
     }
 }

@@ -13,6 +13,8 @@ mod output;
 pub mod parallel;
 mod runs;
 mod text;
+#[cfg(feature = "files")]
+pub mod validate;
 pub mod weigh;
 
 pub use engine::Engine;

@@ -4,4 +4,5 @@ mod cpp;
 mod docs;
 mod import;
 mod inspect;
+mod validate;
 mod weigh;

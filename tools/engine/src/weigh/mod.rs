@@ -80,6 +80,14 @@ impl Weigher {
         })
     }
 
+    /// The same with another method.
+    pub fn with_method(self, method: Method) -> Result<Self, WeighError> {
+        match self.engine().has(method) {
+            true => Ok(Self { method, ..self }),
+            false => Err(crate::RunsError::NoDivision.into()),
+        }
+    }
+
     /// Averages within each period. Without a run table, that changes no weight.
     pub fn averaged(self) -> Result<Self, WeighError> {
         let runs = if self.has_table {

@@ -30,7 +30,7 @@ pub struct Folder(TempDir);
 pub struct Outcome {
     pub code: Option<i32>,
     pub stdout: String,
-    stderr: String,
+    pub stderr: String,
 }
 
 impl Folder {

@@ -1,0 +1,136 @@
+//! `unprescale efficiency`: an item's efficiency, from the events of a reference trigger.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use unprescale_engine::Mask;
+use unprescale_engine::validate::{Bit, By, Measurement, Measurer};
+
+use crate::events::{Progress, Reading, Tables, tell};
+use crate::study::{Document, svg, with_hint};
+use crate::{Outcome, setup};
+
+#[derive(Args)]
+#[command(mut_arg("runs", |runs| runs.help("The run table; needed only to correct an actual bit for its prescale")))]
+#[command(mut_arg("mask", |mask| mask.help("Count only events of these certified blocks")))]
+pub struct Efficiency {
+    /// The setup file
+    setup: PathBuf,
+    /// CSV, gzipped CSV or Parquet; - is standard input
+    #[arg(required = true)]
+    events: Vec<PathBuf>,
+    #[command(flatten)]
+    tables: Tables,
+    /// The item to measure
+    #[arg(long, value_name = "ITEM")]
+    item: String,
+    /// An item or a chain that is independent of it
+    #[arg(long, value_name = "NAME")]
+    reference: String,
+    /// Bin in vars or columns: pt, pt=0..200/20, pt=log:10..1000/20 or pt=20,30,50
+    #[arg(long, value_name = "VAR[=BINS]", num_args = 1..)]
+    by: Vec<By>,
+    /// Count only events that meet a condition on bits, such as 'raw(a) && !raw(b)'
+    #[arg(long, value_name = "CONDITION")]
+    given: Option<String>,
+    /// The item's bit to count [default: raw, unless a file lacks it]
+    #[arg(long)]
+    bit: Option<BitName>,
+    /// The confidence of the intervals
+    #[arg(long, value_name = "LEVEL", default_value = "0.6827", value_parser = share)]
+    confidence: f64,
+    /// Fit a Fermi turn-on
+    #[arg(long, requires = "by")]
+    fit: bool,
+    /// Fit, and give `expected` from where the curve passes this efficiency
+    #[arg(long, value_name = "EFFICIENCY", requires = "by", value_parser = share)]
+    threshold: Option<f64>,
+    /// Draw the efficiency over the first variable
+    #[arg(long, value_name = "FILE.svg", requires = "by", value_parser = svg)]
+    plot: Option<PathBuf>,
+    /// Print the bins as CSV with all digits, and the rest on standard error
+    #[arg(long)]
+    csv: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BitName {
+    /// Before downscaling
+    Raw,
+    /// After downscaling, corrected for the prescale
+    Actual,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| *share > 0.0 && *share < 1.0)
+        .ok_or("it must be a number between 0 and 1")
+}
+
+impl Efficiency {
+    pub fn run(self) -> Outcome {
+        let engine = setup::engine(&self.setup)?;
+        let runs = self
+            .tables
+            .runs
+            .as_ref()
+            .map(|path| engine.read_runs(path))
+            .transpose()?;
+        let mut measurement = Measurement::new(&self.item, &self.reference);
+        (measurement.by, measurement.given, measurement.confidence) =
+            (self.by, self.given, self.confidence);
+        measurement.mask = self.tables.mask.as_ref().map(Mask::read).transpose()?;
+        measurement.bit = self.bit.map(|bit| match bit {
+            BitName::Raw => Bit::Raw,
+            BitName::Actual => Bit::Actual,
+        });
+        let measurer = Measurer::new(&engine, runs.as_ref(), measurement, &self.events)?;
+        let plot = Document::start(self.plot, &self.tables.inputs(&self.setup, &self.events))?;
+
+        let inputs = self.reading.open(&self.events, measurer.selection())?;
+        let progress = Progress::new(&inputs, true);
+        let measured = measurer
+            .run(&inputs, move |events| progress.show(events))
+            .map_err(with_hint)?;
+
+        // The counts are worth seeing even if the fit fails, and they tell why it does.
+        let table = measured.table();
+        io::stdout().write_all(
+            if self.csv {
+                table.to_csv()
+            } else {
+                table.to_string()
+            }
+            .as_bytes(),
+        )?;
+        measured.notes().iter().for_each(|note| tell("note", note));
+        measured
+            .warnings()
+            .iter()
+            .for_each(|warning| tell("warning", warning));
+
+        let fit = (self.fit || self.threshold.is_some())
+            .then(|| measured.fit())
+            .transpose()?;
+        let mut out: Box<dyn Write> = if self.csv {
+            Box::new(io::stderr())
+        } else {
+            Box::new(io::stdout())
+        };
+        if let Some(fit) = &fit {
+            write!(out, "\n{fit}")?;
+        }
+        writeln!(out, "\n{}", measured.line(fit.as_ref()))?;
+        if let Some((fit, threshold)) = fit.zip(self.threshold) {
+            writeln!(out, "{}", measured.expected_line(&fit, threshold)?)?;
+        }
+        if let Some(plot) = plot {
+            plot.finish(&measured.plot(fit.as_ref())?)?;
+        }
+        Ok(())
+    }
+}

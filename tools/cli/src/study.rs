@@ -1,0 +1,91 @@
+//! What `simulate`, `compare` and `efficiency` share: hints, and output beside the events.
+
+use std::io::{self, Write};
+use std::path::{self, PathBuf};
+
+use unprescale_engine::AtomicFile;
+use unprescale_engine::files::FileError;
+use unprescale_engine::validate::ValidateError;
+
+use crate::{Failure, Outcome, events};
+
+/// Adds the option that gets past an error.
+pub fn with_hint(error: ValidateError) -> Failure {
+    match error {
+        ValidateError::Input(error) => events::with_hint(error),
+        other => other.into(),
+    }
+}
+
+/// A file of text that is claimed before the work starts, and appears when it is done.
+pub struct Document {
+    path: PathBuf,
+    file: AtomicFile,
+}
+
+impl Document {
+    pub fn start(path: Option<PathBuf>, protected: &[PathBuf]) -> Result<Option<Self>, FileError> {
+        let start = |path: PathBuf| match AtomicFile::create(&path, protected) {
+            Ok(file) => Ok(Self { path, file }),
+            Err(cause) => Err(unwritable(path, cause)),
+        };
+        path.map(start).transpose()
+    }
+
+    pub fn finish(mut self, text: &str) -> Result<(), FileError> {
+        let written = self
+            .file
+            .write_all(text.as_bytes())
+            .and_then(|()| self.file.commit());
+        written.map_err(|cause| unwritable(self.path, cause))
+    }
+}
+
+fn unwritable(path: PathBuf, source: io::Error) -> FileError {
+    FileError::Write {
+        file: path.display().to_string(),
+        source,
+    }
+}
+
+/// Refuses two outputs that would replace each other.
+pub fn distinct<'a>(outputs: impl Iterator<Item = &'a PathBuf>) -> Outcome {
+    let mut seen = Vec::new();
+    for output in outputs {
+        let whole = path::absolute(output)?;
+        let in_real_folder = || {
+            Some(
+                whole
+                    .parent()?
+                    .canonicalize()
+                    .ok()?
+                    .join(whole.file_name()?),
+            )
+        };
+        let real = whole
+            .canonicalize()
+            .ok()
+            .or_else(in_real_folder)
+            .unwrap_or(whole);
+        if seen.contains(&real) {
+            return Err(unwritable(
+                output.clone(),
+                io::Error::other("it is named for two outputs"),
+            )
+            .into());
+        }
+        seen.push(real);
+    }
+    Ok(())
+}
+
+/// Accepts the name of a plot, which is always SVG.
+pub fn svg(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    match path.extension() {
+        Some(ending) if !ending.eq_ignore_ascii_case("svg") => {
+            Err("plots are SVG, so the name must end in .svg")
+        }
+        _ => Ok(path),
+    }
+}
