@@ -157,3 +157,47 @@ impl Mean {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schema::{Description, Schema};
+
+    /// Three items, whose prepared numbers are their keep probabilities.
+    struct Keeps(Schema);
+
+    impl Model for Keeps {
+        fn schema(&self) -> &Schema {
+            &self.0
+        }
+
+        fn prepare(&self, inputs: &[f64], prepared: &mut Vec<f64>) {
+            prepared.extend(inputs);
+        }
+    }
+
+    fn terms(coherent: &[&[usize]], rows: usize, settings: impl Fn(f64) -> [f64; 3]) -> usize {
+        let model = Keeps(Schema::new(&Description {
+            items: &[("a", "a", None), ("b", "b", None), ("c", "c", None)],
+            observed: &[0],
+            params: &[],
+            vars: &[],
+            flags: &[],
+            coherent,
+            chains: &[],
+            faults: &[],
+            conditions: None,
+        }));
+        let mut rows = (0..rows).map(|row| (1.0, settings(row as f64 + 2.0)));
+        Mean::new(&model, &mut rows, MOST_PATTERNS).unwrap().terms().count()
+    }
+
+    #[test]
+    fn terms_do_not_grow_with_the_rows() {
+        assert_eq!(terms(&[], 1000, |_| [2.0; 3]), 1);
+        assert_eq!(terms(&[], 5, |d| [d; 3]), 5);
+        assert_eq!(terms(&[], 1000, |d| [d; 3]), 8);
+        assert_eq!(terms(&[], 1000, |d| [d, d, 5.0]), 4);
+        assert_eq!(terms(&[&[0, 1, 2]], 1000, |d| [d, 2.0 * d, 3.0 * d]), 4);
+    }
+}
