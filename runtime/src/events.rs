@@ -85,6 +85,9 @@ pub struct EventColumns<'a, B> {
     pub flags: &'a [&'a [bool]],
 }
 
+/// Fills columns of results for some events.
+type Fill<'a, B> = dyn FnMut(Events<'_, B>, &mut [&mut [f64]]) + 'a;
+
 /// A range of the events in some columns.
 #[derive(Clone, Copy, Debug)]
 pub struct Events<'a, B> {
@@ -219,12 +222,7 @@ impl<'a, B: Words> Events<'a, B> {
 
     /// Has `work` fill `outputs` for at least `least` events, by repeating the last if there are
     /// fewer. Every event then takes the vector path, and its weight does not depend on its place.
-    pub fn padded(
-        &self,
-        least: usize,
-        outputs: &mut [&mut [f64]],
-        work: &mut dyn FnMut(Events<'_, B>, &mut [&mut [f64]]),
-    ) {
+    pub fn padded(&self, least: usize, outputs: &mut [&mut [f64]], work: &mut Fill<'_, B>) {
         if self.len >= least {
             return work(*self, outputs);
         }

@@ -71,7 +71,20 @@ impl Acceptance<'_> {
             }
             forms.push(any);
         }
-        let cost = |&form: &Node| self.circuit.cone(&[form]).len();
+        let instructions = |node: Node| match self.circuit.op(node) {
+            Op::Test(BitTest {
+                question: Question::ActualWithPartner { .. },
+                ..
+            }) => 3,
+            _ => 1,
+        };
+        let cost = |&form: &Node| {
+            self.circuit
+                .cone(&[form])
+                .into_iter()
+                .map(instructions)
+                .sum::<usize>()
+        };
         forms.into_iter().min_by_key(cost).unwrap_or(Node::FALSE)
     }
 

@@ -4,6 +4,7 @@ mod language;
 mod limits;
 mod mistakes;
 mod routes;
+mod rust;
 mod sizes;
 mod sources;
 mod views;

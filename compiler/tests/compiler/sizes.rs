@@ -85,8 +85,8 @@ fn a_coherent_set_grows_quadratically() {
 
 #[test]
 fn a_spent_budget_names_the_entangled_items() {
-    let text = case("sparse_40x60").replacen("item", "item apart; item", 1);
-    let text = text.replacen("chain", "chain apart; chain", 1);
+    let text = case("sparse_40x60").replacen("item a1;", "item apart; item a1;", 1);
+    let text = text.replacen("chain a", "chain apart; chain a", 1);
     let error = Compiled::new(check(&text).unwrap(), 100_000).unwrap_err();
     let message = error.message();
     assert!(message.contains("limit of 100000 steps: `a"), "{message}");

@@ -80,6 +80,19 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
         N::splat_mask(self.token, value)
     }
 
+    /// Whether to compute what matters only where the mask holds. A vector always does: nearly
+    /// always some lane needs it, and a branch would keep the work on several from overlapping.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn needs(&self, mask: N::Mask) -> bool {
+        N::LANES > 1 || N::any_lane(mask)
+    }
+
+    /// Stands for a value that does not matter.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn unused(&self) -> N {
+        self.number(0.0)
+    }
+
     /// Whether a word has any of these items.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn any(&self, word: N::Word, items: u64) -> N::Mask {

@@ -11,6 +11,12 @@ pub fn select<N: Number>(mask: N::Mask, yes: N, no: N) -> N {
     N::select(mask, yes, no)
 }
 
+/// `value` where the mask holds, 0 elsewhere.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn when<N: Number>(mask: N::Mask, value: N) -> N {
+    N::select(mask, value, N::splat(value.token(), 0.0))
+}
+
 /// `a < b`, false for NaN.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn lt<N: Number>(a: N, b: N) -> N::Mask {

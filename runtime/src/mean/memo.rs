@@ -57,10 +57,13 @@ struct Pattern {
     rest: Box<[u64]>,
 }
 
+/// Empty, or a pattern with its choice.
+type Place = OnceLock<(Pattern, [f64; 2])>;
+
 #[derive(Debug)]
 pub(crate) struct Memo {
     shape: KeyShape,
-    places: Box<[OnceLock<(Pattern, [f64; 2])>]>,
+    places: Box<[Place]>,
 }
 
 impl Memo {
@@ -201,7 +204,7 @@ impl Memo {
     }
 
     #[inline]
-    fn probes(&self, hash: u64) -> impl Iterator<Item = &OnceLock<(Pattern, [f64; 2])>> {
+    fn probes(&self, hash: u64) -> impl Iterator<Item = &Place> {
         let first = (hash >> (64 - self.shape.size)) as usize;
         (first..first + PROBES).map(|place| &self.places[place & (self.places.len() - 1)])
     }

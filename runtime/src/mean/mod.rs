@@ -189,7 +189,10 @@ mod tests {
             conditions: None,
         }));
         let mut rows = (0..rows).map(|row| (1.0, settings(row as f64 + 2.0)));
-        Mean::new(&model, &mut rows, MOST_PATTERNS).unwrap().terms().count()
+        Mean::new(&model, &mut rows, MOST_PATTERNS)
+            .unwrap()
+            .terms()
+            .count()
     }
 
     #[test]

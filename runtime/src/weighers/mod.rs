@@ -86,6 +86,17 @@ impl<'a, S: Setup, F: Formula<S>> Weigher<'a, S, F> {
     }
 }
 
+/// The weight of one event. A rejected event weighs 0 even if its probability is NaN, and so is
+/// told from the others before any probability is computed.
+#[inline]
+fn weight<S: Setup, F: Formula<S>>(event: &S::Event, choice: impl FnOnce() -> [f64; 2]) -> f64 {
+    let lanes = S::lanes(event);
+    if F::weight(&[f64::NAN; 2], &lanes) == [0.0] {
+        return 0.0;
+    }
+    F::weight(&choice(), &lanes)[0]
+}
+
 /// Checks the columns' lengths, and has `weigh` fill the weights. After an error they are NaN.
 fn weigh_columns<S: Setup>(
     columns: S::Columns<'_>,
@@ -157,7 +168,7 @@ macro_rules! methods {
 
             #[inline]
             fn weight<F: Formula<S>>(&self, event: &S::Event) -> f64 {
-                F::weight(&self.choice::<F>(event), &S::lanes(event))[0]
+                super::weight::<S, F>(event, || self.choice::<F>(event))
             }
         }
 

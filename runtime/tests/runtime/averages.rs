@@ -26,11 +26,18 @@ unprescale::compile_file!("../tests/cases/ladder_12/setup.trg");
 /// Prescales from 1 to 50, and one in ten disabled.
 fn prescales(seed: u64) -> impl FnMut() -> f64 {
     let mut random = uniform(seed);
-    move || if random() < 0.1 { 0.0 } else { 50f64.powf(random()) }
+    move || {
+        if random() < 0.1 {
+            0.0
+        } else {
+            50f64.powf(random())
+        }
+    }
 }
 
 fn plain_mean<S: Setup>(rows: &[(f64, S::Settings)], event: &S::Event) -> f64 {
-    let term = |&(lumi, settings): &(f64, _)| lumi * Run::<S>::new(settings).unwrap().probability(event);
+    let term =
+        |&(lumi, settings): &(f64, _)| lumi * Run::<S>::new(settings).unwrap().probability(event);
     rows.iter().map(term).sum::<f64>() / rows.iter().map(|row| row.0).sum::<f64>()
 }
 
@@ -39,21 +46,45 @@ fn many_rows_with_coherent_sets_and_params_give_the_plain_mean() {
     let mut next = prescales(1);
     let rows = Vec::from_iter((0..300).map(|row| {
         let edge = [20.0, 25.0][row % 2];
-        (next(), smooth::Settings { a: next(), b: next(), c: next(), steady: 2.0, edge })
+        (
+            next(),
+            smooth::Settings {
+                a: next(),
+                b: next(),
+                c: next(),
+                steady: 2.0,
+                edge,
+            },
+        )
     }));
     let average = smooth::Average::new(rows.clone()).unwrap();
     for pt in [0.0, 22.0, 100.0] {
-        let event = smooth::Event { pt, ..Default::default() };
-        assert_close(average.probability(&event), plain_mean::<smooth::Setup>(&rows, &event));
+        let event = smooth::Event {
+            pt,
+            ..Default::default()
+        };
+        assert_close(
+            average.probability(&event),
+            plain_mean::<smooth::Setup>(&rows, &event),
+        );
     }
 }
 
 #[test]
 fn huge_luminosities_do_not_overflow() {
-    let settings = smooth::Settings { a: 2.0, b: 3.0, c: 4.0, steady: 2.0, edge: 20.0 };
+    let settings = smooth::Settings {
+        a: 2.0,
+        b: 3.0,
+        c: 4.0,
+        steady: 2.0,
+        edge: 20.0,
+    };
     let average = smooth::Average::new([(f64::MAX, settings); 3]).unwrap();
     let event = smooth::Event::default();
-    assert_close(average.probability(&event), smooth::Run::new(settings).unwrap().probability(&event));
+    assert_close(
+        average.probability(&event),
+        smooth::Run::new(settings).unwrap().probability(&event),
+    );
 }
 
 #[test]
@@ -61,18 +92,49 @@ fn threads_share_an_average_and_get_the_same_weights_past_its_memory() {
     let mut d = prescales(2);
     let rows = Vec::from_iter((1..4).map(|lumi| {
         let settings = ladder_12::Settings {
-            a1: d(), a2: d(), a3: d(), a4: d(), a5: d(), a6: d(), a7: d(), a8: d(), a9: d(), a10: d(), a11: d(), a12: d(),
-            b1: d(), b2: d(), b3: d(), b4: d(), b5: d(), b6: d(), b7: d(), b8: d(), b9: d(), b10: d(), b11: d(), b12: d(),
+            a1: d(),
+            a2: d(),
+            a3: d(),
+            a4: d(),
+            a5: d(),
+            a6: d(),
+            a7: d(),
+            a8: d(),
+            a9: d(),
+            a10: d(),
+            a11: d(),
+            a12: d(),
+            b1: d(),
+            b2: d(),
+            b3: d(),
+            b4: d(),
+            b5: d(),
+            b6: d(),
+            b7: d(),
+            b8: d(),
+            b9: d(),
+            b10: d(),
+            b11: d(),
+            b12: d(),
         };
         (f64::from(lumi), settings)
     }));
     let mut random = uniform(3);
-    let pattern = |_| ladder_12::Bits::from_words(&[(random() * f64::from(1 << 24)) as u64]).unwrap();
+    let pattern =
+        |_| ladder_12::Bits::from_words(&[(random() * f64::from(1 << 24)) as u64]).unwrap();
     let raw = Vec::from_iter((0..80_000).map(pattern));
     let average = Average::<ladder_12::Setup>::new(rows.clone()).unwrap();
     let weigh = || {
         let mut weights = vec![0.0; raw.len()];
-        average.inclusion_into(ladder_12::Columns { raw: &raw, actual: &raw }, &mut weights).unwrap();
+        average
+            .inclusion_into(
+                ladder_12::Columns {
+                    raw: &raw,
+                    actual: &raw,
+                },
+                &mut weights,
+            )
+            .unwrap();
         Vec::from_iter(weights.into_iter().map(f64::to_bits))
     };
     let (first, second) = std::thread::scope(|scope| {
@@ -81,8 +143,14 @@ fn threads_share_an_average_and_get_the_same_weights_past_its_memory() {
     });
     assert!(first == second && first == weigh());
     for at in (0..raw.len()).step_by(397) {
-        let event = ladder_12::Event { raw: raw[at], actual: raw[at] };
+        let event = ladder_12::Event {
+            raw: raw[at],
+            actual: raw[at],
+        };
         assert_eq!(average.inclusion(&event).to_bits(), first[at]);
-        assert_close(average.probability(&event), plain_mean::<ladder_12::Setup>(&rows, &event));
+        assert_close(
+            average.probability(&event),
+            plain_mean::<ladder_12::Setup>(&rows, &event),
+        );
     }
 }

@@ -11,10 +11,22 @@ unprescale::compile! {
 
 #[test]
 fn items_may_have_the_names_of_keywords_and_methods() {
-    let run = Run::new(Settings { r#type: 2.0, contains: 4.0, default: 1.0, is_empty: 0.0 }).unwrap();
+    let run = Run::new(Settings {
+        r#type: 2.0,
+        contains: 4.0,
+        default: 1.0,
+        is_empty: 0.0,
+    })
+    .unwrap();
     let raw = Bits::r#type | Bits::contains;
     assert!(raw.contains(Bits::contains) && !raw.contains(Bits::contains | Bits::default));
-    assert_eq!(run.probability(&Event { raw, ..Event::default() }), 0.625);
+    assert_eq!(
+        run.probability(&Event {
+            raw,
+            ..Event::default()
+        }),
+        0.625
+    );
 }
 
 #[test]

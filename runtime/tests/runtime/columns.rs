@@ -20,18 +20,31 @@ unprescale::compile! {
 }
 
 fn run() -> Run {
-    Run::new(Settings { low: 10.0, mapped: 1.0 }).unwrap()
+    Run::new(Settings {
+        low: 10.0,
+        mapped: 1.0,
+    })
+    .unwrap()
 }
 
 #[test]
 fn a_weight_does_not_depend_on_the_length_type_or_place_of_its_column() {
     let mut random = uniform(1);
-    let [pt, eta] = [100.0, 5.0].map(|top| Vec::from_iter((0..70).map(|_| (top * random()) as f32)));
+    let [pt, eta] =
+        [100.0, 5.0].map(|top| Vec::from_iter((0..70).map(|_| (top * random()) as f32)));
     let [wide_pt, wide_eta] = [&pt, &eta].map(|x| Vec::from_iter(x.iter().map(|&x| f64::from(x))));
-    let (actual, isolated) = ([Bits::mapped; 70], Vec::from_iter((0..70).map(|_| random() < 0.7)));
+    let (actual, isolated) = (
+        [Bits::mapped; 70],
+        Vec::from_iter((0..70).map(|_| random() < 0.7)),
+    );
     for run in VectorLevel::available().map(|level| run().with_vector_level(level)) {
         let mut all = [0.0; 70];
-        let columns = Columns { actual: &actual, pt: (&wide_pt).into(), eta: (&wide_eta).into(), isolated: &isolated };
+        let columns = Columns {
+            actual: &actual,
+            pt: (&wide_pt).into(),
+            eta: (&wide_eta).into(),
+            isolated: &isolated,
+        };
         run.inclusion_into(columns, &mut all).unwrap();
         for start in 0..=70 {
             let mut weights = vec![0.0; 70 - start];
@@ -45,7 +58,12 @@ fn a_weight_does_not_depend_on_the_length_type_or_place_of_its_column() {
             assert_eq!(weights, all[start..]);
         }
         for (at, weight) in all.into_iter().enumerate() {
-            let event = Event { actual: actual[at], pt: wide_pt[at], eta: wide_eta[at], isolated: isolated[at] };
+            let event = Event {
+                actual: actual[at],
+                pt: wide_pt[at],
+                eta: wide_eta[at],
+                isolated: isolated[at],
+            };
             assert_close(weight, run.inclusion(&event));
         }
     }
@@ -67,7 +85,14 @@ fn a_ragged_map_keeps_each_rows_edges_and_reads_nan_only_where_it_looks() {
         (1.0, nan, nan),
         (nan, 1.0, nan),
     ] {
-        let found = run().probability(&Event { pt, eta, ..Event::default() });
-        assert!(found == expected || found.is_nan() && expected.is_nan(), "{eta}, {pt}: {found}");
+        let found = run().probability(&Event {
+            pt,
+            eta,
+            ..Event::default()
+        });
+        assert!(
+            found == expected || found.is_nan() && expected.is_nan(),
+            "{eta}, {pt}: {found}"
+        );
     }
 }

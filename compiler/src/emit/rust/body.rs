@@ -3,8 +3,9 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::guards::Guards;
 use super::text::{index, number};
-use crate::circuit::{BitTest, Comparison, Op, Question};
+use crate::circuit::{BitTest, Comparison, Node, Op, Question};
 use crate::emit::names::step_names;
 use crate::program::{Program, Step};
 use crate::setup::Setup;
@@ -21,6 +22,7 @@ pub(super) enum Numbers {
 /// How tightly an expression binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
+    If,
     Or,
     And,
     Sum,
@@ -43,11 +45,23 @@ impl Expression {
 }
 
 /// Statements, and then the outputs as an array.
-pub(super) fn body(setup: &Setup, program: &Program, numbers: Numbers) -> TokenStream {
+pub(super) fn body(
+    setup: &Setup,
+    program: &Program,
+    guards: &Guards,
+    numbers: Numbers,
+) -> TokenStream {
     let mut statements = TokenStream::new();
     let mut values = Vec::<Expression>::new();
     for (step, name) in program.steps.iter().zip(step_names(setup, program)) {
-        let value = expression(setup, step, &values, numbers);
+        let mut value = expression(setup, step, &values, numbers);
+        if let Some(&guard) = guards.get(&values.len()) {
+            let (guard, call) = (&values[guard].0, value.0);
+            value = Expression(
+                quote!(if event.needs(#guard) { #call } else { event.unused() }),
+                Binding::If,
+            );
+        }
         values.push(match name {
             None => value,
             Some(name) => {
@@ -91,6 +105,10 @@ fn expression(setup: &Setup, step: &Step, values: &[Expression], numbers: Number
         Op::Bin(table) => call("bin", Some(table)),
         Op::Lookup(table) => call("lookup", Some(table)),
         Op::Compare(comparison) => call(comparison_name(comparison), None),
+        Op::Select if setup.circuit.operands(step.node)[2] == Node::ZERO => {
+            let (condition, value) = (&operand(0).0, &operand(1).0);
+            Expression(quote!(when(#condition, #value)), Binding::Atom)
+        }
         Op::Select => call("select", None),
         Op::Complement => call("complement", None),
         Op::Either => call("either", None),

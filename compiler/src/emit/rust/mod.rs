@@ -4,6 +4,7 @@
 //! vector level, and is compiled only for those that are used.
 
 mod body;
+mod guards;
 mod interface;
 mod schema;
 mod text;
@@ -14,6 +15,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use self::body::{Numbers, body, table_name};
+use self::guards::{Guards, guarded_program};
 use self::text::{doc_lines, docs, ident, index, number};
 use crate::Compiled;
 use crate::circuit::{Node, Op};
@@ -81,17 +83,18 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn body(&mut self, program: &Program, numbers: Numbers) -> TokenStream {
+    fn body(&mut self, program: &Program, guards: &Guards, numbers: Numbers) -> TokenStream {
         for step in &program.steps {
             if let Op::Bin(table) | Op::Lookup(table) = step.op {
                 self.tables.insert(table);
             }
         }
-        body(&self.compiled.setup, program, numbers)
+        body(&self.compiled.setup, program, guards, numbers)
     }
 
     fn event_body(&mut self, outputs: &[Node]) -> TokenStream {
-        self.body(&self.compiled.event_program(outputs), Numbers::OfEvent)
+        let (program, guards) = guarded_program(self.compiled, outputs);
+        self.body(&program, &guards, Numbers::OfEvent)
     }
 
     fn method(&mut self, name: &str, method: &Method) -> TokenStream {
@@ -132,7 +135,7 @@ impl Printer<'_> {
         let compiled = self.compiled;
         let (setup, weights) = (&compiled.setup, &compiled.weights);
         let prepared = index(compiled.staging.prepared().len());
-        let prepare = self.body(&compiled.run_program(), Numbers::OfRun);
+        let prepare = self.body(&compiled.run_program(), &Guards::default(), Numbers::OfRun);
         let keys = self.event_body(weights.keys.as_ref().map_or(&[], |keys| &keys.numbers));
         let diagnosis = self.event_body(&weights.diagnosis);
         let conversions = interface::conversions(setup);

@@ -69,7 +69,8 @@ fn real_table(clock: &mut Clock) {
     let mixed = time("cms_jets mixed runs", &table, &runs, &blocks);
     let mean = time("cms_jets averaged", &averaged, &runs, &blocks);
     // The same shuffle for both.
-    [&mut runs, &mut blocks].map(|column| Rng::with_seed(4).shuffle(column));
+    Rng::with_seed(4).shuffle(&mut runs);
+    Rng::with_seed(4).shuffle(&mut blocks);
     let shuffled = time("cms_jets shuffled runs", &table, &runs, &blocks);
     clock.ratio(
         "cms_jets: mixed runs in file order / one run",

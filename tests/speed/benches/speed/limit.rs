@@ -23,14 +23,20 @@ impl Job for Peak {
             N::splat(token, black_box(0.5)),
             N::splat(token, black_box(1.0)),
         );
-        let mut sums = black_box([term; 3]);
+        let start = || black_box(1.0);
+        let (mut a, mut b, mut c) = (
+            N::splat(token, start()),
+            N::splat(token, start()),
+            N::splat(token, start()),
+        );
         for _ in 0..ROUNDS {
-            sums = [0, 1, 2].map(
-                #[inline(always)]
-                |at| mul_add(sums[at], factor, term),
+            (a, b, c) = (
+                mul_add(a, factor, term),
+                mul_add(b, factor, term),
+                mul_add(c, factor, term),
             );
         }
-        black_box(sums);
+        black_box(a + b + c);
         ROUNDS * 3 * N::LANES
     }
 }

@@ -104,7 +104,7 @@ impl Job for Pass<'_, '_> {
         };
         let first = tape.constants.len();
         let numbers = File::storage(N::splat(token, 0.0), first, tape.numbers + sums, depth);
-        let conditions = File::storage(N::splat_mask(token, false), 0, tape.conditions, depth);
+        let conditions = File::storage(N::splat_mask(token, false), 0, tape.conditions, DEPTH);
         let words = File::storage(N::splat_word(token, 0), 0, tape.words.iter().sum(), depth);
         let mut machine = Machine::<N> {
             token,
@@ -119,7 +119,7 @@ impl Job for Pass<'_, '_> {
             conditions: File {
                 cells: &conditions,
                 first: 0,
-                depth,
+                depth: DEPTH,
             },
             words: File {
                 cells: &words,
@@ -279,11 +279,26 @@ impl<N: Number> Machine<'_, N> {
             Op::Compare(Comparison::Ge) => compare!(math::ge),
             Op::Compare(Comparison::Eq) => compare!(math::eq),
             Op::Compare(Comparison::Ne) => compare!(math::ne),
-            Op::Not => apply!(conditions <- a: conditions => !a),
-            Op::And => apply!(conditions <- a: conditions, b: conditions => a & b),
-            Op::Or => apply!(conditions <- a: conditions, b: conditions => a | b),
+            Op::Not => self.logic(
+                [a, a],
+                result,
+                #[inline(always)]
+                |a, _| !a,
+            ),
+            Op::And => self.logic(
+                [a, b],
+                result,
+                #[inline(always)]
+                |a, b| a & b,
+            ),
+            Op::Or => self.logic(
+                [a, b],
+                result,
+                #[inline(always)]
+                |a, b| a | b,
+            ),
             Op::Select if c == ZERO => {
-                apply!(numbers <- a: conditions, b: numbers => math::select(a, b, N::splat(token, 0.0)));
+                apply!(numbers <- a: conditions, b: numbers => math::when(a, b));
             }
             Op::Select => {
                 apply!(numbers <- a: conditions, b: numbers, c: numbers => math::select(a, b, c))
@@ -295,6 +310,24 @@ impl<N: Number> Machine<'_, N> {
             Op::Number(_) | Op::Prepared(_) | Op::Keep(_) | Op::Param(_) => {
                 unreachable!("these are uniform, or given")
             }
+        }
+    }
+
+    /// Reads whole registers before it writes, so that the optimiser can take all entries at once.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn logic(
+        &self,
+        [a, b]: [Register; 2],
+        result: Register,
+        connect: impl Fn(N::Mask, N::Mask) -> N::Mask,
+    ) {
+        let [a, b, result] = [a, b, result].map(|register| self.conditions.long(register.index));
+        let mut values = [a.get(0); DEPTH];
+        for (entry, value) in values.iter_mut().enumerate() {
+            *value = connect(a.cells[entry].get(), b.cells[entry].get());
+        }
+        for (cell, value) in result.cells.iter().zip(values) {
+            cell.set(value);
         }
     }
 
