@@ -24,7 +24,8 @@ fn stats(compiled: &Compiled) -> Value {
 
 #[test]
 fn snapshots() {
-    let views: [(&str, fn(&View<'_>) -> String, &[&str]); 6] = [
+    type Print = fn(&View<'_>) -> String;
+    let views: [(&str, Print, &[&str]); 6] = [
         (
             "text",
             |view| view.text(),
