@@ -19,6 +19,7 @@ const LOWER_HEIGHT: u32 = 170;
 /// The room for the values and the label of an axis.
 const LEFT: u32 = 84;
 const BOTTOM: u32 = 48;
+const MARGIN: u32 = 8;
 const LEGEND_ROW: u32 = 22;
 const FONT: (&str, u32) = ("sans-serif", 17);
 
@@ -143,17 +144,18 @@ impl Plot {
     }
 
     fn draw(&self, svg: &mut String) -> Drawn {
-        let entries: Vec<&Series> = self.panels[0]
+        let mut entries: Vec<&Series> = self.panels[0]
             .series
             .iter()
             .filter(|series| !series.label.is_empty())
             .collect();
+        entries.sort_by_key(|series| !matches!(series.marks, Marks::Points(..)));
         let longest = entries
             .iter()
             .map(|series| series.label.chars().count() as u32)
             .max()
             .unwrap_or(0);
-        let columns = ((WIDTH - LEFT) / (7 * longest + 56)).max(1);
+        let columns = ((WIDTH - LEFT) / (15 * longest / 2 + 48)).max(1);
         let head = 40 + LEGEND_ROW * (entries.len() as u32).div_ceil(columns);
         let height = head + MAIN_HEIGHT + LOWER_HEIGHT * (self.panels.len() as u32 - 1) + BOTTOM;
         let root = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
@@ -186,8 +188,9 @@ impl Plot {
     fn draw_panel(&self, area: &Area, panel: &Panel, lowest: bool) -> Drawn {
         let mut chart = ChartBuilder::on(area)
             .margin_top(12)
+            .margin_left(MARGIN)
             .margin_right(24)
-            .y_label_area_size(LEFT)
+            .y_label_area_size(LEFT - MARGIN)
             .x_label_area_size(if lowest { BOTTOM } else { 0 })
             .build_cartesian_2d(self.axis, panel.axis)?;
         chart
