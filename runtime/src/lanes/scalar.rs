@@ -102,7 +102,8 @@ impl Number for f64 {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn select(mask: bool, yes: Self, no: Self) -> Self {
-        select_unpredictable(mask, yes, no)
+        // As integers, since x86 has no conditional move of floats and would branch on random bits.
+        Self::from_bits(select_unpredictable(mask, yes.to_bits(), no.to_bits()))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

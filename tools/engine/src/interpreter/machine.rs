@@ -221,6 +221,7 @@ impl<N: Number> Machine<'_, N> {
         let Instruction {
             op,
             operands: [a, b, c],
+            gate,
             result,
         } = *instruction;
         // Binds each operand to its entry, from the file that it names.
@@ -238,6 +239,17 @@ impl<N: Number> Machine<'_, N> {
         }
         macro_rules! compare {
             ($function:path) => { apply!(conditions <- a: numbers, b: numbers => $function(a, b)) };
+        }
+        macro_rules! gated {
+            ($first:ident, $($name:ident),* => $value:expr) => {
+                match gate {
+                    None => numbers!($first, $($name),* => $value),
+                    Some(gate) => apply!(numbers <- gate: conditions, $first: numbers, $($name: numbers),* => {
+                        let $first = math::when(gate, $first);
+                        $value
+                    }),
+                }
+            };
         }
         match op {
             Op::Var(var) => fill!(self, self.numbers.at(result), |i| events.load_var(
@@ -259,7 +271,7 @@ impl<N: Number> Machine<'_, N> {
             Op::Neg => numbers!(a => -a),
             Op::Add => numbers!(a, b => a + b),
             Op::Sub | Op::Difference => numbers!(a, b => a - b),
-            Op::Mul | Op::Both => numbers!(a, b => a * b),
+            Op::Mul | Op::Both => gated!(a, b => a * b),
             Op::Div => numbers!(a, b => a / b),
             Op::Call(Function::Exp) => numbers!(a => math::exp(a)),
             Op::Call(Function::Ln) => numbers!(a => math::ln(a)),
@@ -304,8 +316,8 @@ impl<N: Number> Machine<'_, N> {
                 apply!(numbers <- a: conditions, b: numbers, c: numbers => math::select(a, b, c))
             }
             Op::Complement => numbers!(a => math::complement(a)),
-            Op::Either => numbers!(a, b => math::either(a, b)),
-            Op::Mix => numbers!(a, b, c => math::mix(a, b, c)),
+            Op::Either => gated!(a, b => math::either(a, b)),
+            Op::Mix => gated!(a, b, c => math::mix(a, b, c)),
             Op::MulAdd => numbers!(a, b, c => math::mul_add(a, b, c)),
             Op::Number(_) | Op::Prepared(_) | Op::Keep(_) | Op::Param(_) => {
                 unreachable!("these are uniform, or given")

@@ -1,6 +1,6 @@
 //! A program with registers for its steps.
 
-use unprescale_compiler::circuit::{Circuit, Op, Question};
+use unprescale_compiler::circuit::{Circuit, Node, Op, Question};
 use unprescale_compiler::program::Program;
 
 /// Where a value is kept. Numbers and conditions have a file of registers each.
@@ -15,6 +15,8 @@ pub(super) struct Register {
 pub(super) struct Instruction {
     pub op: Op,
     pub operands: [Register; 3],
+    /// A condition without which the first operand counts as 0.
+    pub gate: Option<Register>,
     pub result: Register,
 }
 
@@ -61,16 +63,14 @@ impl Pool {
 impl Tape {
     /// For one run at a time. The outputs must be numbers.
     pub fn new(circuit: &Circuit, program: &Program) -> Self {
-        Self::ordered(circuit, program, (0..program.steps.len()).collect(), 0)
+        Self::ordered(circuit, program, |_| false)
     }
 
     /// For means: what does not depend on the run comes first, and is kept for all terms.
     pub fn for_means(circuit: &Circuit, program: &Program) -> Self {
-        let is_shared = |&step: &usize| !circuit.stage(program.steps[step].node).run;
-        let (mut order, rest): (Vec<_>, Vec<_>) = (0..program.steps.len()).partition(is_shared);
-        let shared = order.len();
-        order.extend(rest);
-        Self::ordered(circuit, program, order, shared)
+        Self::ordered(circuit, program, |step| {
+            !circuit.stage(program.steps[step].node).run
+        })
     }
 
     /// How many columns it fills.
@@ -78,40 +78,44 @@ impl Tape {
         self.outputs.len()
     }
 
-    fn ordered(circuit: &Circuit, program: &Program, order: Vec<usize>, shared: usize) -> Self {
+    fn ordered(circuit: &Circuit, program: &Program, is_shared: impl Fn(usize) -> bool) -> Self {
         let mut tape = Self {
             constants: vec![0.0],
             ..Self::default()
         };
         let mut uses = program.uses();
-        let mut is_shared = vec![false; program.steps.len()];
+        let mut order = fuse(program, &uses, &is_shared);
+        order.sort_by_key(|reading| !is_shared(reading.step));
         let mut registers = vec![Register::default(); program.steps.len()];
         let mut pools = [Pool::default(), Pool::default()];
-        for (position, &index) in order.iter().enumerate() {
-            let step = &program.steps[index];
-            is_shared[index] = position < shared;
-            if let Some(uniform) = tape.uniform(step.op) {
-                registers[index] = uniform;
+        let pool = |step: usize| usize::from(program.steps[step].op.is_condition());
+        for Reading {
+            step,
+            operands,
+            gate,
+        } in order
+        {
+            if let Some(uniform) = tape.uniform(program.steps[step].op) {
+                registers[step] = uniform;
                 continue;
             }
-            let mut operands = [ZERO; 3];
-            for (register, &operand) in operands.iter_mut().zip(step.operands()) {
-                *register = registers[operand];
+            for &operand in operands.iter().chain(&gate) {
                 // A use in the loop over terms is never the last of a value from before the loop.
-                uses[operand] -= usize::from(is_shared[operand] == is_shared[index]);
-                if uses[operand] == 0 && !register.is_uniform {
-                    let pool = usize::from(program.steps[operand].op.is_condition());
-                    pools[pool].free.push(register.index);
+                uses[operand] -= usize::from(is_shared(operand) == is_shared(step));
+                if uses[operand] == 0 && !registers[operand].is_uniform {
+                    pools[pool(operand)].free.push(registers[operand].index);
                 }
             }
-            registers[index].index = pools[usize::from(step.op.is_condition())].take();
-            let op = tape.note(circuit, step.op);
-            tape.shared += usize::from(is_shared[index]);
-            tape.instructions.push(Instruction {
-                op,
-                operands,
-                result: registers[index],
-            });
+            registers[step].index = pools[pool(step)].take();
+            let instruction = Instruction {
+                op: tape.note(circuit, program.steps[step].op),
+                operands: [0, 1, 2]
+                    .map(|place| operands.get(place).map_or(ZERO, |&o| registers[o])),
+                gate: gate.map(|gate| registers[gate]),
+                result: registers[step],
+            };
+            tape.instructions.push(instruction);
+            tape.shared += usize::from(is_shared(step));
         }
         tape.outputs = program
             .outputs
@@ -162,4 +166,41 @@ impl Tape {
         }
         op
     }
+}
+
+/// A step with the steps that its instruction reads.
+struct Reading {
+    step: usize,
+    operands: Vec<usize>,
+    gate: Option<usize>,
+}
+
+/// Takes a select between a probability and 0 into the one operation that reads it. The time of an
+/// instruction is that of storing its result, and a third of a formula's results are of this kind.
+fn fuse(program: &Program, uses: &[usize], is_shared: impl Fn(usize) -> bool) -> Vec<Reading> {
+    let mut readings: Vec<Option<Reading>> = Vec::new();
+    for (index, step) in program.steps.iter().enumerate() {
+        let is_gated = |operand: usize| {
+            let select = &program.steps[operand];
+            select.op == Op::Select
+                && program.steps[select.operands()[2]].node == Node::ZERO
+                && uses[operand] == 1
+                && is_shared(operand) == is_shared(index)
+        };
+        let (mut operands, mut gate) = (step.operands().to_vec(), None);
+        if step.op == Op::Both && is_gated(operands[1]) {
+            operands.swap(0, 1);
+        }
+        if matches!(step.op, Op::Both | Op::Either | Op::Mix) && is_gated(operands[0]) {
+            readings[operands[0]] = None;
+            let select = program.steps[operands[0]].operands();
+            (gate, operands[0]) = (Some(select[0]), select[1]);
+        }
+        readings.push(Some(Reading {
+            step: index,
+            operands,
+            gate,
+        }));
+    }
+    readings.into_iter().flatten().collect()
 }
