@@ -17,8 +17,10 @@ const FIRST_ALLOWANCE: u64 = 1 << 18;
 /// from its budget.
 pub(super) const POLISH_STEPS: u64 = 20_000_000;
 
-/// The share of these that a part gets for each operation of its formula.
-const POLISH_STEPS_PER_OPERATION: u64 = 3000;
+/// The share of these that a part gets. A large formula has more to gain, and each try takes longer.
+fn polish_steps(operations: u64) -> u64 {
+    operations * (1400 + operations / 4)
+}
 
 struct Candidate {
     order: Order,
@@ -78,7 +80,7 @@ impl Expansion<'_> {
 
     fn polish(&mut self, formula: Formula, first: Candidate) -> Node {
         let (start, node) = (self.formulas.steps, first.node);
-        let steps = (self.polish_steps).min(POLISH_STEPS_PER_OPERATION * first.operations as u64);
+        let steps = (self.polish_steps).min(polish_steps(first.operations as u64));
         let mut best = self.shuffle(formula, first, start + steps / 4 * 3);
         let is_plain = |draw| self.sharing_a_number(formula, draw).len() <= 1;
         if let Some(order) = best.as_ref().map(|best| best.order.clone())

@@ -1,6 +1,6 @@
 //! Generated code against what a careful physicist would write.
 //!
-//! These give the same weights, and make the same tests of each event.
+//! These give the same weights. They do not test that their efficiencies are within [0, 1].
 
 use std::hint::{black_box, select_unpredictable};
 
