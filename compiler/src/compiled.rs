@@ -12,7 +12,7 @@ use crate::setup::{Setup, Source};
 use crate::weights::Weights;
 
 /// The steps that the expansion of one setup may take, unless [`BUDGET_VARIABLE`] says otherwise.
-pub const DEFAULT_BUDGET: u64 = 25_000_000;
+const DEFAULT_BUDGET: u64 = 25_000_000;
 
 /// The environment variable that sets another budget, for the macros as for every other front.
 pub const BUDGET_VARIABLE: &str = "UNPRESCALE_BUDGET";
@@ -28,10 +28,13 @@ const MOST_NAMED: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Compiled {
     /// The setup. Its circuit holds the formulas too.
+    #[doc(hidden)]
     pub setup: Setup,
     /// The methods.
+    #[doc(hidden)]
     pub weights: Weights,
     /// The cut between run and event, for all of [`weights`](Self::weights).
+    #[doc(hidden)]
     pub staging: Staging,
     network: Network,
     budget: u64,
@@ -52,6 +55,7 @@ pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
 
 impl Compiled {
     /// Expands a checked setup within `budget` steps.
+    #[doc(hidden)]
     pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
         let mut circuit = std::mem::take(&mut setup.circuit);
         let network = thread::scope(|scope| {
@@ -90,31 +94,37 @@ impl Compiled {
     }
 
     /// Holds every node.
+    #[doc(hidden)]
     pub fn circuit(&self) -> &Circuit {
         &self.setup.circuit
     }
 
     /// P(all chains), without the test of the efficiencies.
+    #[doc(hidden)]
     pub fn probability(&self) -> Node {
         self.network.any_chain
     }
 
     /// P({c}) for each chain, without the test of the efficiencies.
+    #[doc(hidden)]
     pub fn chain_probabilities(&self) -> &[Node] {
         &self.network.chains
     }
 
     /// The expected bit x, with what it inherits through `requires`.
+    #[doc(hidden)]
     pub fn expected(&self, source: Source) -> Node {
         self.network.expected[&source]
     }
 
     /// The efficiency that `overall` gives to the case that no arm covers.
+    #[doc(hidden)]
     pub fn remaining_efficiency(&self, source: Source) -> Option<Node> {
         (self.network.overall.get(&source)).map(|overall| overall.efficiency)
     }
 
-    /// The operations in P(all chains), as [`Circuit::operations`] counts them.
+    /// The additions, subtractions, multiplications and fused multiply-adds in the Inclusion
+    /// probability, from keep probabilities and efficiencies on.
     pub fn operations(&self) -> usize {
         self.circuit().operations(&[self.probability()], |_| true)
     }
@@ -126,11 +136,13 @@ impl Compiled {
     }
 
     /// The program that is run once for each run.
+    #[doc(hidden)]
     pub fn run_program(&self) -> Program {
         self.staging.run_program(self.circuit())
     }
 
     /// The program that computes nodes of [`weights`](Self::weights) for an event.
+    #[doc(hidden)]
     pub fn event_program(&self, outputs: &[Node]) -> Program {
         self.staging.event_program(self.circuit(), outputs)
     }

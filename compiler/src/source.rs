@@ -128,6 +128,7 @@ pub struct Mistakes {
 
 impl Mistakes {
     /// Renders the errors that were found in `source`.
+    #[doc(hidden)]
     pub fn new(source: &Source, errors: &[Diagnostic]) -> Self {
         let rendered = errors.iter().map(|error| error.render(source));
         Self {

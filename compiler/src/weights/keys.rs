@@ -10,7 +10,7 @@ use crate::circuit::{Circuit, Node, Op};
 /// The conditions in one key. A key is 2^52 plus their bits, so they are the low bits of the `f64`.
 const CONDITIONS_PER_KEY: usize = 52;
 
-/// See the [module](self).
+/// What tells apart the events whose probabilities may differ.
 #[derive(Clone, Debug)]
 pub struct Keys {
     /// How many conditions on vars and flags the probabilities read.

@@ -23,7 +23,7 @@ pub(crate) const MOST_PATTERNS: usize = 1 << 16;
 /// Events are taken this many at a time, so that their choices stay in the first-level cache.
 const BLOCK: usize = 512;
 
-/// The mean over some rows of a run table. See the [module](self).
+/// The mean over some rows of a run table.
 #[derive(Debug)]
 pub struct Mean {
     shares: Vec<f64>,

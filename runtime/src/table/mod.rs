@@ -14,7 +14,7 @@ use crate::schema::Model;
 /// However many periods share [`MOST_PATTERNS`], each may remember this many.
 const LEAST_PATTERNS: usize = 1 << 8;
 
-/// See the [module](self). Clones share everything.
+/// A run table with its prepared numbers and means. Clones share everything.
 #[derive(Clone, Debug)]
 pub struct Table {
     shared: Arc<Shared>,

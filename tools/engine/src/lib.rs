@@ -1,4 +1,7 @@
 //! Runs trigger setups without a Rust compiler.
+//!
+//! This crate serves the command and the Python package, and changes with them. Their interfaces are
+//! kept from release to release; this one is not.
 
 mod engine;
 mod evaluator;
