@@ -17,8 +17,8 @@ Keep = dict[str, float]
 
 CASES = Path(__file__).parents[2] / "tests" / "cases"
 RUN = 1002
-SIZES = (100_000, 2_000_000)
-REPEATS = 9
+SIZES = (100_000, 1_000_000, 10_000_000)
+REPEATS = 15
 SEEDS = [f"a{number}" for number in range(1, 13)]
 PATHS = [f"b{number}" for number in range(1, 13)]
 
@@ -78,21 +78,22 @@ def keep_probabilities(case: str) -> Keep:
 def compare(case: str, events: Columns, by_hand: Callable[[Columns, Keep], Array]) -> None:
     size = len(next(iter(events.values())))
     events["run"] = np.full(size, RUN, np.uint32)
-    setup = unprescale.load(CASES / case / "setup.trg", runs=CASES / case / "runs.csv")
+    files = CASES / case / "setup.trg", CASES / case / "runs.csv"
+    setup, serial = unprescale.load(*files), unprescale.load(*files, threads=1)
     keep = keep_probabilities(case)
     for item, chance in keep.items():
         if chance == 0 and item in events:
             events[item][:] = False
     np.testing.assert_allclose(setup.weigh(events), by_hand(events, keep), rtol=1e-12)
-    ours, theirs = (
-        min(timeit.repeat(work, number=1, repeat=REPEATS)) / size * 1e9
-        for work in (lambda: setup.weigh(events), lambda: by_hand(events, keep))
-    )
-    print(f"{case:10} {size:>9} {ours:10.2f} {theirs:8.2f} {theirs / ours:6.1f}")
+    works = lambda: by_hand(events, keep), lambda: setup.weigh(events), lambda: serial.weigh(events)
+    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(REPEATS)]
+    theirs, *ours = np.min(rounds, axis=0) / size * 1e9
+    cells = "".join(f"{time:8.1f} {theirs / time:5.1f}x" for time in ours)
+    print(f"{case:10} {size:>9} {theirs:7.1f}{cells}")
 
 
 def main() -> None:
-    print("case          events unprescale    numpy  ratio   (nanoseconds an event)")
+    print("case          events   numpy      all cores     one thread   (nanoseconds an event)")
     random = np.random.default_rng(1)
     for size in SIZES:
         compare("turn_ons", turn_ons_events(random, size), turn_ons)

@@ -10,6 +10,7 @@ use unprescale_engine::weigh::{Location, Sample};
 use unprescale_engine::{EventColumns, Events};
 
 use crate::error::table_error;
+use crate::pack::pack;
 use crate::values::{Fault, Values};
 
 /// The columns of a table, each of which a plan reads.
@@ -30,7 +31,7 @@ pub struct Scratch {
     raw: Vec<u64>,
     vars: Vec<Vec<f64>>,
     flags: Vec<Vec<bool>>,
-    bits: Vec<u8>,
+    bits: [Vec<u8>; 8],
     bytes: Vec<u8>,
 }
 
@@ -126,26 +127,28 @@ impl<'a> Columns<'a> {
             (&mut scratch.actual, &plan.actual),
             (&mut scratch.raw, &plan.raw),
         ] {
-            words.clear();
+            // The same bits are written in every chunk, so the rest stay 0.
             words.resize(range.len() * plan.words, 0);
             for neighbours in items.chunk_by(|a, b| a.0 / 8 == b.0 / 8) {
-                scratch.bytes.clear();
-                scratch.bytes.resize(range.len(), 0);
-                for (&(item, _), column) in neighbours.iter().zip(&mut columns) {
-                    add_bit(
-                        &mut scratch.bytes,
-                        item % 8,
-                        column.bits(&mut scratch.bits)?,
-                    );
+                let mut bits = Vec::new();
+                for ((&(item, _), scratch), column) in
+                    neighbours.iter().zip(&mut scratch.bits).zip(&mut columns)
+                {
+                    bits.push((item, column.bits(scratch)?));
                 }
-                add_byte(words, plan.words, neighbours[0].0 / 8, &scratch.bytes);
+                pack(&bits, &mut scratch.bytes, words, plan.words);
             }
         }
 
         scratch.flags.resize(plan.flags.len(), Vec::new());
         for (flags, column) in scratch.flags.iter_mut().zip(columns) {
             flags.clear();
-            flags.extend(column.bits(&mut scratch.bits)?.iter().map(|&bit| bit != 0));
+            flags.extend(
+                column
+                    .bits(&mut scratch.bits[0])?
+                    .iter()
+                    .map(|&bit| bit != 0),
+            );
         }
         Ok(Chunk {
             runs,
@@ -177,26 +180,5 @@ impl<'a> Column<'a> {
         TableError::new(&Location::Index(self.start + index).to_string(), kind)
             .in_column(&self.source.name(self.header))
             .with_value(self.values.get(index))
-    }
-}
-
-/// Bits are gathered in bytes first, of which a vector holds eight times as many as of words.
-fn add_bit(bytes: &mut [u8], place: usize, bits: &[u8]) {
-    let set = 1 << place;
-    for (byte, &bit) in bytes.iter_mut().zip(bits) {
-        *byte |= if bit == 0 { 0 } else { set };
-    }
-}
-
-/// Sets the byte at `place` of each event's words.
-fn add_byte(words: &mut [u64], each: usize, place: usize, bytes: &[u8]) {
-    let add = |(word, &byte): (&mut u64, &u8)| *word |= u64::from(byte) << (place % 8 * 8);
-    match each {
-        1 => words.iter_mut().zip(bytes).for_each(add),
-        _ => words
-            .chunks_exact_mut(each)
-            .map(|words| &mut words[place / 8])
-            .zip(bytes)
-            .for_each(add),
     }
 }

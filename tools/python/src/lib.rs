@@ -3,6 +3,7 @@
 mod chunk;
 mod engine;
 mod error;
+mod pack;
 mod request;
 mod tally;
 mod values;

@@ -1,6 +1,9 @@
 //! One kind of result, asked of a table with certain columns.
 
+use std::num::NonZero;
 use std::ops::Range;
+use std::sync::Mutex;
+use std::thread;
 
 use numpy::prelude::*;
 use numpy::{Element, PyArray1};
@@ -17,7 +20,10 @@ use crate::error::{Error, table_error, weigh_error};
 use crate::values::Borrowed;
 
 /// So many events' converted columns stay in the second-level cache.
-const CHUNK: usize = 8192;
+const CHUNK: usize = 4096;
+
+/// A thread is started only for at least this many events.
+const EVENTS_PER_THREAD: usize = 1 << 15;
 
 /// What is done with the events.
 pub enum Work {
@@ -44,17 +50,18 @@ impl Request {
             .collect()
     }
 
-    /// The result for each event.
+    /// The result for each event. Without a limit on `threads`, large arrays get all cores.
     fn run<'py>(
         &self,
         py: Python<'py>,
         arrays: Vec<Bound<'py, PyAny>>,
+        threads: Option<NonZero<usize>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         self.with_columns(&arrays, |columns| match &self.work {
-            Work::Weigh(weigher) => fill(py, columns, |sample, weights| {
+            Work::Weigh(weigher) => fill(py, columns, threads, |sample, weights| {
                 weigher.weigh(sample, weights)
             }),
-            Work::Certify(mask) => fill(py, columns, |sample, flags: &mut [bool]| {
+            Work::Certify(mask) => fill(py, columns, threads, |sample, flags: &mut [bool]| {
                 let inside = mask.contains_each(sample.runs, sample.blocks);
                 flags
                     .iter_mut()
@@ -118,23 +125,65 @@ impl Request {
 fn fill<'py, T: Element>(
     py: Python<'py>,
     columns: &Columns,
+    threads: Option<NonZero<usize>>,
     work: impl Fn(Sample<'_>, &mut [T]) -> Result<(), WeighError> + Sync,
 ) -> PyResult<Bound<'py, PyAny>> {
     let array = PyArray1::<T>::zeros(py, columns.len(), false);
     let mut writable = array.try_readwrite()?;
     let results = writable.as_slice_mut()?;
     py.detach(|| {
-        let mut scratch = Scratch::default();
-        ((0..).step_by(CHUNK).zip(results.chunks_mut(CHUNK))).try_for_each(|(start, results)| {
-            on_chunk(
-                columns,
-                start..start + results.len(),
-                &mut scratch,
-                |sample| work(sample, results),
-            )
+        in_chunks(results, threads, |start, results, scratch| {
+            on_chunk(columns, start..start + results.len(), scratch, |sample| {
+                work(sample, results)
+            })
         })
     })?;
     Ok(array.into_any())
+}
+
+/// Shares out the chunks in order, so that the error is always that of the first bad one.
+fn in_chunks<T: Send>(
+    results: &mut [T],
+    threads: Option<NonZero<usize>>,
+    work: impl Fn(usize, &mut [T], &mut Scratch) -> PyResult<()> + Sync,
+) -> PyResult<()> {
+    let threads = match results.len() / EVENTS_PER_THREAD {
+        0 | 1 => 1,
+        useful => useful.min(
+            threads
+                .or_else(|| thread::available_parallelism().ok())
+                .map_or(1, NonZero::get),
+        ),
+    };
+    let chunks = Mutex::new((0..).step_by(CHUNK).zip(results.chunks_mut(CHUNK)));
+    let next = || chunks.lock().ok()?.next();
+    let worker = || {
+        let mut scratch = Scratch::default();
+        while let Some((start, results)) = next() {
+            if let Err(error) = work(start, results, &mut scratch) {
+                while next().is_some() {}
+                return Some((start, error));
+            }
+        }
+        None
+    };
+    let first = thread::scope(|scope| {
+        // Where a thread cannot be started, the others do its share.
+        let others: Vec<_> = (1..threads)
+            .flat_map(|_| thread::Builder::new().spawn_scoped(scope, worker))
+            .collect();
+        let own = worker();
+        let others = others.into_iter().map(|other| {
+            other
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        others
+            .chain([own])
+            .flatten()
+            .min_by_key(|&(start, _)| start)
+    });
+    first.map_or(Ok(()), |(_, error)| Err(error))
 }
 
 fn on_chunk<T>(

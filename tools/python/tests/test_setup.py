@@ -106,12 +106,15 @@ def test_bad_events(pair, changed, message):
     assert str(caught.value).startswith(message)
 
 
-def test_errors_count_events_across_chunks(pair):
-    events = {name: np.tile(column, 10_000) for name, column in EVENTS.items()}
+@pytest.mark.parametrize("threads", [1, 3])
+def test_threads_change_neither_weights_nor_errors(threads):
+    setup = unprescale.loads(PAIR, RUNS, threads=threads)
+    events = {name: np.tile(column, 35_000) for name, column in EVENTS.items()}
+    np.testing.assert_array_equal(setup.weigh(events), np.tile([8 / 5, 16 / 7, 0], 35_000))
     for column in ("run", "a"):
-        events[column][29_000] = 7
+        events[column][29_000:] = 7
         with pytest.raises(unprescale.TableError, match=f"^event 29000, column `{column}`"):
-            pair.weigh(events)
+            setup.weigh(events)
 
 
 def test_bad_requests(pair):
@@ -155,11 +158,13 @@ def test_other_threads_run_meanwhile():
     events = {name: np.full(size, 1001 if name == "run" else 1) for name in setup.columns}
     request = setup._engine.request("weight", "inclusion", False, list(events))
     arrays, results = list(events.values()), []
-    request.run([array[:1] for array in arrays])
+    request.run([array[:1] for array in arrays], 1)
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)
     try:
-        thread = threading.Thread(target=lambda: results.extend(map(request.run, [arrays] * 4)))
+        thread = threading.Thread(
+            target=lambda: results.extend(map(request.run, [arrays] * 4, [1] * 4))
+        )
         thread.start()
         finished = len(results)
     finally:

@@ -3,7 +3,7 @@
 Each needed column is an argument of its own, so that Dask sees which to read.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,6 +58,13 @@ def is_dask(value: object) -> bool:
 def is_lazy_frame(value: object) -> bool:
     """Whether this is a Polars LazyFrame."""
     return library_of(value) == "polars" and hasattr(value, "collect")
+
+
+def is_lazy(table: Any, names: Sequence[str]) -> bool:
+    """Whether any of these columns is lazy."""
+    if isinstance(table, Mapping):
+        return any(is_dask(table[name]) for name in names)
+    return is_dask(table) or is_lazy_frame(table)
 
 
 def apply(task: Task, table: Any, names: Sequence[str]) -> Any:

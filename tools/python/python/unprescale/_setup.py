@@ -64,7 +64,10 @@ class Setup:
     pandas, Polars, Arrow or Dask table. They give a numpy array, or a lazy one for lazy columns.
     """
 
-    def __init__(self, inputs: _Inputs) -> None:
+    def __init__(self, inputs: _Inputs, threads: int | None) -> None:
+        if threads is not None and operator.index(threads) < 1:
+            raise _native.Error(f"`threads` is {threads}; it must be at least 1")
+        self._threads = threads
         self._inputs = inputs
         self._engine = _native.Engine(*inputs)
 
@@ -107,7 +110,7 @@ class Setup:
         """How the event at `index` comes by its weights, with the reason for 0 or NaN."""
         table = as_table(columns)
         request = self._engine.request("weight", "inclusion", False, names_of(table))
-        if _lazy.is_lazy_frame(table) or any(_lazy.is_dask(table[n]) for n, _ in request.sources):
+        if _lazy.is_lazy(table, [name for name, _ in request.sources]):
             raise TypeError("explain needs events in memory: compute some of them first")
         arrays = _flatten(request, [table[name] for name, _ in request.sources])
         return _Text(request.explain(arrays, operator.index(index)))
@@ -119,13 +122,15 @@ class Setup:
     def _apply(self, columns: Any, result: str, method: str, average: bool) -> Any:
         table = as_table(columns)
         request = self._engine.request(result, method, average, names_of(table))
-        names = tuple(name for name, _ in request.sources)
-        function = _Call(self, result, method, average, tuple(dict.fromkeys(names)))
+        names = tuple(dict.fromkeys(name for name, _ in request.sources))
+        # Dask and Polars already run partitions side by side.
+        threads = 1 if _lazy.is_lazy(table, names) else self._threads
+        function = _Call(self, result, method, average, names, threads)
         dtype = np.bool_ if result == "certified" else np.float64
-        return _lazy.apply(_lazy.Task(result, dtype, function), table, function.names)
+        return _lazy.apply(_lazy.Task(result, dtype, function), table, names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._inputs,)
+        return _restore, (self._inputs, self._threads)
 
     def __dask_tokenize__(self) -> str:
         return hashlib.sha256(pickle.dumps(self._inputs)).hexdigest()
@@ -143,11 +148,13 @@ class _Call:
     method: str
     average: bool
     names: tuple[str, ...]
+    threads: int | None
 
     def __call__(self, columns: Sequence[Any]) -> Array:
         request = self.setup._engine.request(self.result, self.method, self.average, self.names)
         named = dict(zip(self.names, columns, strict=True))
-        return request.run(_flatten(request, [named[name] for name, _ in request.sources]))
+        arrays = _flatten(request, [named[name] for name, _ in request.sources])
+        return request.run(arrays, self.threads)
 
 
 def _flatten(request: _native.Request, columns: Sequence[Any]) -> list[Array]:
@@ -158,15 +165,15 @@ def _flatten(request: _native.Request, columns: Sequence[Any]) -> list[Array]:
 
 
 @functools.lru_cache(_KEPT_SETUPS)
-def _restore(inputs: _Inputs) -> Setup:
-    return Setup(inputs)
+def _restore(inputs: _Inputs, threads: int | None) -> Setup:
+    return Setup(inputs, threads)
 
 
 def _read(path: AnyPath) -> File:
     return os.fspath(path), Path(path).read_bytes()
 
 
-def _load(name: str, text: str, runs: Any, mask: AnyPath | None) -> Setup:
+def _load(name: str, text: str, runs: Any, mask: AnyPath | None, threads: int | None) -> Setup:
     runs_file, runs_cells = None, None
     if isinstance(runs, str | os.PathLike):
         runs_file = _read(runs)
@@ -174,18 +181,25 @@ def _load(name: str, text: str, runs: Any, mask: AnyPath | None) -> Setup:
         table = as_table(runs)
         labels = names_of(table)
         runs_cells = tuple((n, cells_of(table[n], f"runs, column `{n}`")) for n in labels)
-    return Setup(_Inputs(name, text, runs_file, runs_cells, None if mask is None else _read(mask)))
+    return Setup(
+        _Inputs(name, text, runs_file, runs_cells, None if mask is None else _read(mask)), threads
+    )
 
 
-def load(path: AnyPath, runs: Any = None, *, mask: AnyPath | None = None) -> Setup:
+def load(
+    path: AnyPath, runs: Any = None, *, mask: AnyPath | None = None, threads: int | None = None
+) -> Setup:
     """Compiles a setup file.
 
     `runs` is the path of a run table, or a table in memory. `mask` is the path of a JSON file of
-    certified blocks, outside which events weigh 0.
+    certified blocks, outside which events weigh 0. Large arrays in memory are shared among all
+    cores, or among at most `threads` threads.
     """
-    return _load(os.fspath(path), _native.read_setup(Path(path)), runs, mask)
+    return _load(os.fspath(path), _native.read_setup(Path(path)), runs, mask, threads)
 
 
-def loads(text: str, runs: Any = None, *, mask: AnyPath | None = None) -> Setup:
+def loads(
+    text: str, runs: Any = None, *, mask: AnyPath | None = None, threads: int | None = None
+) -> Setup:
     """Compiles the text of a setup. The rest is as for `load`."""
-    return _load("<setup>", text, runs, mask)
+    return _load("<setup>", text, runs, mask, threads)
