@@ -9,7 +9,7 @@ use crate::samples::{IN_CACHE, bits, case_file, jets_run, run_table, spectrum};
 use crate::{cms_jets, ladder_12, three_chains};
 
 /// About a file's worth.
-const EVENTS: usize = 1 << 22;
+const EVENTS: usize = 1 << 21;
 
 pub fn measure(clock: &mut Clock) {
     real_table(clock);

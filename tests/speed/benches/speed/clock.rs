@@ -91,3 +91,13 @@ pub fn assert_agree(ours: &[f64], theirs: &[f64]) {
         assert!((a - b).abs() <= 1e-9 * a.abs(), "{a} is not {b}");
     }
 }
+
+/// The seconds of the fastest of three calls, for work that is too long to repeat often.
+pub fn fastest<R>(work: impl Fn() -> R) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::INFINITY, f64::min)
+}

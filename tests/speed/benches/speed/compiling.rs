@@ -1,19 +1,12 @@
 //! The optimised compiler, from text to Rust tokens.
 
-use std::time::Instant;
-
-use crate::clock::{Clock, Target};
+use crate::clock::{Clock, Target, fastest};
 use crate::samples::{case_file, compile};
 
 const SLOWEST: &str = "sparse_40x60";
 
 fn seconds(case: &str) -> f64 {
-    let once = |_| {
-        let start = Instant::now();
-        unprescale_compiler::emit::rust_tokens(&compile(case));
-        start.elapsed().as_secs_f64()
-    };
-    (0..3).map(once).fold(f64::INFINITY, f64::min)
+    fastest(|| unprescale_compiler::emit::rust_tokens(&compile(case)))
 }
 
 pub fn measure(clock: &mut Clock) {

@@ -10,6 +10,7 @@ mod compiling;
 mod interpreter;
 mod limit;
 mod samples;
+mod scaling;
 
 use clock::Clock;
 
@@ -29,6 +30,7 @@ fn main() {
         ("averages", averages::measure),
         ("interpreter", interpreter::measure),
         ("compiling", compiling::measure),
+        ("scaling", scaling::measure),
     ];
     let mut clock = Clock::new();
     for (name, measure) in groups {
