@@ -34,7 +34,7 @@ pub struct Weights {
     pub division_chain: Option<usize>,
     /// What is wrong with the event, whether or not it is accepted.
     pub causes: Vec<Cause>,
-    /// Whether cancellation has cost too many digits to judge another answer by this one.
+    /// Whether rounding decides a weight, by cancellation or at the very limit of a tie.
     pub delicate: bool,
 }
 
@@ -126,9 +126,12 @@ fn weigh(
     }
 
     let probability = means[chains.len()].value;
-    let mut best = 0;
+    let (mut best, mut on_the_edge) = (0, false);
     for chain in 1..chains.len() {
-        if means[chain].value > means[best].value + TIE * means[best].value.abs() {
+        let size = means[best].value.abs();
+        let lead = means[chain].value - means[best].value - TIE * size;
+        on_the_edge |= lead.abs() < 1e-13 * size;
+        if lead > 0.0 {
             best = chain;
         }
     }
@@ -163,7 +166,7 @@ fn weigh(
         division: judged(division_chain.map_or(0.0, through)),
         exclusion_chain: best,
         division_chain,
-        delicate: causes.is_empty() && means.iter().any(|mean| mean.delicate()),
+        delicate: causes.is_empty() && (on_the_edge || means.iter().any(|mean| mean.delicate())),
         causes,
     }
 }

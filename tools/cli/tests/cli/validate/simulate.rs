@@ -150,7 +150,7 @@ fn a_later_counter_sees_only_what_its_seed_lets_through() {
 fn bad_input_is_refused_and_leaves_no_file() {
     let folder = Folder::new()
         .with("steep.trg", "setup steep { var pt; item a { efficiency: pt / 50, prescale: 1 } }")
-        .with("overall.trg", "setup pair { var pt; item a { efficiency: 0.9, prescale: 1 } item b { efficiency: { raw(a) => 1, overall => pt / 100 }, prescale: 1 } }")
+        .with("overall.trg", "setup pair { var pt; item a { efficiency: 0.9, prescale: 1 } item b { efficiency: { raw(a) => 1, overall => pt / 100 }, expected: pt > 0, prescale: 1 } }")
         .with("bits.trg", "setup bits { item a { prescale: 2 } }")
         .with("dark.csv", "run,low\n1,1\n2,1\n")
         .with("other.csv", "run,block,pt\n1,5,20\n9,1,20\n")
