@@ -17,9 +17,12 @@ const DEFAULT_BUDGET: u64 = 25_000_000;
 /// The environment variable that sets another budget, for the macros as for every other front.
 pub const BUDGET_VARIABLE: &str = "UNPRESCALE_BUDGET";
 
-/// The expansion recurses once for each draw, so it gets a stack of its own. Only what it touches
-/// takes memory.
-const STACK_BYTES: usize = 1 << 29;
+/// The expansion recurses a few times for each draw, so it gets a stack of its own: this much for each
+/// bit that the setup names. Only what it touches takes memory, but batch systems limit addresses too.
+const STACK_BYTES_PER_BIT: usize = 1 << 14;
+
+/// The least and the most stack. The budget ends a recursion before it needs more.
+const STACK_BYTES: [usize; 2] = [1 << 22, 1 << 29];
 
 /// How many items a message about a part of a setup names.
 const MOST_NAMED: usize = 8;
@@ -59,7 +62,7 @@ impl Compiled {
     pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
         let mut circuit = std::mem::take(&mut setup.circuit);
         let network = thread::scope(|scope| {
-            let worker = thread::Builder::new().stack_size(STACK_BYTES);
+            let worker = thread::Builder::new().stack_size(stack_bytes(&setup));
             match worker.spawn_scoped(scope, || expand(&setup, &mut circuit, budget)) {
                 Ok(worker) => (worker.join())
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -146,6 +149,21 @@ impl Compiled {
     pub fn event_program(&self, outputs: &[Node]) -> Program {
         self.staging.event_program(self.circuit(), outputs)
     }
+}
+
+fn stack_bytes(setup: &Setup) -> usize {
+    let mut bits = 2 * setup.network.len();
+    for firing in setup.network.iter().map(|&source| setup.firing(source)) {
+        for condition in firing.conditions() {
+            bits += 1;
+            condition.visit_bits(&mut |_| bits += 1);
+        }
+    }
+    for stage in setup.chains.iter().flat_map(|chain| &chain.stages) {
+        stage.visit_bits(&mut |_| bits += 1);
+    }
+    let [least, most] = STACK_BYTES;
+    most.min(least + bits.saturating_mul(STACK_BYTES_PER_BIT).min(most))
 }
 
 fn too_entangled(setup: &Setup, TooEntangled(part): &TooEntangled, budget: u64) -> Diagnostic {

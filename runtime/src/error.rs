@@ -167,7 +167,7 @@ pub enum Invalid {
         /// The item.
         name: String,
     },
-    /// The probability to divide by is not positive.
+    /// The probability to divide by is not positive, or `overall` efficiencies make it exceed 2.
     #[non_exhaustive]
     Probability {
         /// The probability.
@@ -193,6 +193,11 @@ impl fmt::Display for Invalid {
             Self::MissingRaw { name } => {
                 write!(f, "`{name}` has its actual bit without its raw bit")
             }
+            Self::Probability { value } if *value < 0.0 || *value > 1.0 => write!(
+                f,
+                "the event was accepted, but the probability of that is {value}: the `overall` \
+                 efficiencies contradict each other"
+            ),
             Self::Probability { value } => write!(
                 f,
                 "the event was accepted, but the probability of that is {value}: is an item \

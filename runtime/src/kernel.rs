@@ -68,7 +68,7 @@ pub trait Kernel {
     /// The weights for these choices, which are padded to [`MAX_LANES`](crate::lanes::MAX_LANES).
     fn weigh(&self, choices: [&[f64]; 2], events: Events<'_, Self::Bits>, weights: &mut [f64]);
 
-    /// One of the keys: 2^52 plus the bits of up to 52 conditions.
+    /// One of the keys: 2^52 plus up to 52 bits of conditions and bins.
     fn key(&self, index: usize, events: Events<'_, Self::Bits>, keys: &mut [f64]);
 }
 

@@ -41,6 +41,7 @@ mod mean;
 #[doc(hidden)]
 pub mod rows;
 mod schema;
+mod sum;
 mod table;
 mod tally;
 mod weighers;

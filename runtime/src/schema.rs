@@ -22,8 +22,8 @@ pub struct Description<'a> {
     pub chains: &'a [&'a str],
     /// What the index in a diagnosis stands for.
     pub faults: &'a [Fault<&'a str>],
-    /// The number of conditions in the keys, if the probabilities read an event only through bits.
-    pub conditions: Option<usize>,
+    /// The bits of the keys, if the probabilities read an event only through bits and bins.
+    pub key_bits: Option<usize>,
 }
 
 /// One way in which an event can be invalid.
@@ -50,7 +50,7 @@ pub struct Schema {
     pub(crate) coherent: Vec<Vec<usize>>,
     pub(crate) chains: Vec<String>,
     faults: Vec<Fault<String>>,
-    pub(crate) conditions: Option<usize>,
+    pub(crate) key_bits: Option<usize>,
 }
 
 /// A setup, as far as its runs go.
@@ -88,7 +88,7 @@ impl Schema {
             coherent: setup.coherent.iter().map(|set| set.to_vec()).collect(),
             chains: owned(setup.chains),
             faults: setup.faults.iter().map(fault).collect(),
-            conditions: setup.conditions,
+            key_bits: setup.key_bits,
         }
     }
 

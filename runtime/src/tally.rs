@@ -1,5 +1,7 @@
 //! Sums over weighted events.
 
+use crate::sum::Sum;
+
 /// What a set of weights adds up to. Tallies of parts merge into that of the whole.
 ///
 /// ```
@@ -16,38 +18,6 @@ pub struct Tally {
     sum: Sum,
     squares: Sum,
     largest: f64,
-}
-
-/// A sum that keeps what rounding takes from it.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-struct Sum {
-    rounded: f64,
-    lost: f64,
-}
-
-impl Sum {
-    /// Knuth's two-sum, which is exact whichever term is larger.
-    #[inline]
-    fn add(&mut self, term: f64) {
-        let sum = self.rounded + term;
-        let taken = sum - self.rounded;
-        self.lost += (self.rounded - (sum - taken)) + (term - taken);
-        self.rounded = sum;
-    }
-
-    fn merge(&mut self, other: Self) {
-        self.add(other.rounded);
-        self.lost += other.lost;
-    }
-
-    fn value(self) -> f64 {
-        // After an overflow, `lost` is NaN.
-        if self.rounded.is_finite() {
-            self.rounded + self.lost
-        } else {
-            self.rounded
-        }
-    }
 }
 
 impl Tally {

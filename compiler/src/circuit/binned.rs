@@ -1,5 +1,7 @@
 //! The language's `binned`: a few selects for a small map, a search and a load for a large one.
 
+use std::collections::BTreeSet;
+
 use super::{Circuit, Comparison, Node, Op, Real};
 
 /// Up to this many bins, selects are cheaper than a load for each event.
@@ -80,7 +82,8 @@ impl Circuit {
     /// One grid for all of a nested map, if it holds only constants and is not too large.
     fn flatten(&self, outer: &Axis, values: &[Node]) -> Option<Map> {
         let mut axes = vec![outer.clone()];
-        for value in values.iter().filter(|&&v| self.constant(v).is_none()) {
+        let maps = values.iter().filter(|&&v| self.constant(v).is_none());
+        for value in BTreeSet::from_iter(maps) {
             for inner in &self.maps.get(value)?.axes {
                 match axes.iter_mut().find(|axis| axis.x == inner.x) {
                     Some(axis) => axis.edges.extend(&inner.edges),

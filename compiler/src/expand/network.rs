@@ -9,9 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formula::{Draw, Formula, Gate};
 use super::split::Pass;
 use super::{DrawInfo, Expansion, OutOfSteps};
-use crate::circuit::{BitTest, Comparison, Label, Node, Op, Question};
+use crate::circuit::{BitTest, Comparison, Function, Label, Node, Op, Question};
 use crate::parts::Part;
 use crate::setup::{Condition, Efficiency, Setup, Source};
+
+/// A probability that holds an earlier `overall` may be a difference of terms near 1. Below this it
+/// cannot be told from 0.
+const ROUNDING_NOISE: f64 = 1e-14;
 
 /// The result of the expansion.
 #[derive(Clone, Debug, Default)]
@@ -78,8 +82,7 @@ pub(super) fn lower(
 fn read_raw(setup: &Setup) -> FxHashSet<Source> {
     let mut read = FxHashSet::default();
     for firing in setup.network.iter().map(|&source| setup.firing(source)) {
-        let arms = firing.efficiency.iter().flat_map(|e| &e.arms);
-        for condition in arms.map(|arm| &arm.condition).chain(&firing.requires) {
+        for condition in firing.conditions() {
             condition.visit_bits(&mut |bit| {
                 if let Condition::Raw(source) = bit {
                     read.insert(*source);
@@ -271,8 +274,21 @@ impl Lowering<'_, '_> {
             case = self.join(Gate::All, &[case, otherwise]);
         }
         let remaining = self.probability(case)?;
+        let case = match case {
+            Bit::Certain(_) => Formula::TRUE,
+            Bit::Random(case) => case,
+        };
+        let is_unclamped =
+            |d: Draw| self.expansion.draws[d.index()].remaining_case != Formula::TRUE;
+        let least = match self.expansion.formulas.draws(case).any(is_unclamped) {
+            true => ROUNDING_NOISE,
+            // Below this, the quotient could overflow.
+            false => f64::MIN_POSITIVE,
+        };
         let circuit = &mut *self.expansion.circuit;
-        let occurs = circuit.compare(remaining, Comparison::Ne, Node::ZERO);
+        let size = circuit.apply(Op::Call(Function::Abs), &[remaining]);
+        let least = circuit.number(least);
+        let occurs = circuit.compare(size, Comparison::Ge, least);
         let quotient = circuit.apply(Op::Div, &[numerator, remaining]);
         let efficiency = circuit.select(occurs, quotient, Node::ZERO);
         let overall = Overall {
@@ -281,10 +297,7 @@ impl Lowering<'_, '_> {
             efficiency,
         };
         self.network.overall.insert(self.source, overall);
-        Ok(match case {
-            Bit::Certain(_) => (efficiency, Formula::TRUE),
-            Bit::Random(case) => (efficiency, case),
-        })
+        Ok((efficiency, case))
     }
 
     fn condition(&mut self, condition: &Condition) -> Bit {

@@ -101,7 +101,9 @@ impl Expansion<'_> {
         let rises = (self.formulas.draws(condition)).all(|d| self.formulas.rises_with(formula, d));
         let p = self.solve(condition, pass)?;
         let (hi, lo) = (self.solve(hi, pass)?, self.solve(lo, pass)?);
-        if rises || hi == Node::ONE || self.circuit.as_certainty(p).is_some() {
+        // 1 - p of several twins would lose its digits, which matters where `lo` is huge by `overall`.
+        let is_either = hi == Node::ONE && self.formulas.literals(condition).len() == 1;
+        if rises || is_either || self.circuit.as_certainty(p).is_some() {
             return Ok(self.circuit.mix(p, hi, lo));
         }
         let opposite = self.formulas.not(condition);

@@ -7,19 +7,19 @@ use rustc_hash::FxHashSet;
 
 use crate::circuit::{Circuit, Node, Op};
 
-/// The conditions in one key. A key is 2^52 plus their bits, so they are the low bits of the `f64`.
-const CONDITIONS_PER_KEY: usize = 52;
+/// A key is 2^52 plus a whole number, whose bits are then the low bits of the `f64`.
+const BITS_PER_KEY: usize = 52;
 
 /// What tells apart the events whose probabilities may differ.
 #[derive(Clone, Debug)]
 pub struct Keys {
-    /// How many conditions on vars and flags the probabilities read.
-    pub conditions: usize,
-    /// Each is 2^52 plus up to 52 conditions as bits.
+    /// The bits that the conditions on vars and flags, and the bins of maps, take together.
+    pub bits: usize,
+    /// Each is 2^52 plus up to 52 of these bits.
     pub numbers: Vec<Node>,
 }
 
-/// None where the roots read a var other than through a condition.
+/// None where the roots read a var other than through a condition or a bin.
 pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
     let mut read_columns = FxHashSet::default();
     for node in circuit.cone(roots) {
@@ -34,30 +34,46 @@ pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
         }
     }
     let is_leaf = |node| {
-        let is_test = matches!(circuit.op(node), Op::Compare(_) | Op::Flag(_));
-        is_test && !circuit.stage(node).run && read_columns.contains(&node)
+        let is_discrete = matches!(circuit.op(node), Op::Compare(_) | Op::Flag(_) | Op::Bin(_));
+        is_discrete && !circuit.stage(node).run && read_columns.contains(&node)
     };
-    let cone = circuit.cone_until(roots, is_leaf);
-    if cone
+    let mut leaves = circuit.cone_until(roots, is_leaf);
+    if leaves
         .iter()
         .any(|&node| matches!(circuit.op(node), Op::Var(_)))
     {
         return None;
     }
-    let mut conditions = cone;
-    conditions.retain(|&node| is_leaf(node));
-    let mut numbers = Vec::new();
-    for conditions in conditions.chunks(CONDITIONS_PER_KEY) {
-        let mut key = circuit.number((1u64 << CONDITIONS_PER_KEY) as f64);
-        for (place, &condition) in conditions.iter().enumerate() {
-            let bit = circuit.number((1u64 << place) as f64);
-            let set = circuit.apply(Op::Add, &[key, bit]);
-            key = circuit.select(condition, set, key);
+    leaves.retain(|&node| is_leaf(node));
+    let mut keys = Keys {
+        bits: 0,
+        numbers: Vec::new(),
+    };
+    leaves.into_iter().for_each(|leaf| keys.push(circuit, leaf));
+    Some(keys)
+}
+
+impl Keys {
+    /// Gives a condition the next bit, or a bin as many as it needs.
+    fn push(&mut self, circuit: &mut Circuit, leaf: Node) {
+        let width = match circuit.op(leaf) {
+            Op::Bin(edges) => (circuit.tables()[edges].len() + 1).ilog2() as usize + 1,
+            _ => 1,
+        };
+        if self.bits + width > self.numbers.len() * BITS_PER_KEY {
+            self.bits = self.numbers.len() * BITS_PER_KEY;
+            self.numbers
+                .push(circuit.number((1u64 << BITS_PER_KEY) as f64));
         }
-        numbers.push(key);
+        let key = &mut self.numbers[self.bits / BITS_PER_KEY];
+        let unit = circuit.number((1u64 << (self.bits % BITS_PER_KEY)) as f64);
+        *key = if circuit.op(leaf).is_condition() {
+            let set = circuit.apply(Op::Add, &[*key, unit]);
+            circuit.select(leaf, set, *key)
+        } else {
+            let bin = circuit.apply(Op::Mul, &[leaf, unit]);
+            circuit.apply(Op::Add, &[*key, bin])
+        };
+        self.bits += width;
     }
-    Some(Keys {
-        conditions: conditions.len(),
-        numbers,
-    })
 }

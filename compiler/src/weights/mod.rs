@@ -21,6 +21,10 @@ use crate::setup::{Region, Setup, Source};
 /// For Exclusion, a later chain wins only if its probability is larger by more than this share.
 const TIE: f64 = 1e-9;
 
+/// Two `overall` efficiencies that are both solved for one rare case can make the sum any size. One
+/// alone exceeds 1 by no more than its margin.
+const LARGEST_PROBABILITY: f64 = 2.0;
+
 /// One method. See the [module](self).
 #[derive(Clone, Debug)]
 pub struct Method {
@@ -70,6 +74,7 @@ impl Weights {
         circuit.set_label(accepted, Label::Word("accepted"));
         let faults = faults::faults(setup, circuit, network);
         let mut builder = Builder::new(circuit, &accepts, accepted, &faults);
+        builder.is_unbounded = network.overall.len() > 1;
         let inclusion = builder.inclusion(network.any_chain);
         let exclusion = builder.exclusion(&network.chains);
         let division =
@@ -109,6 +114,8 @@ struct Builder<'a> {
     bad_efficiency: Node,
     missing_raw: Node,
     nan: Node,
+    /// Whether a probability can exceed [`LARGEST_PROBABILITY`].
+    is_unbounded: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -128,6 +135,7 @@ impl<'a> Builder<'a> {
             bad_efficiency: any_fault(false, "bad_efficiency"),
             missing_raw: any_fault(true, "missing_raw"),
             nan: circuit.number(f64::NAN),
+            is_unbounded: false,
             circuit,
             accepts,
             accepted,
@@ -141,7 +149,7 @@ impl<'a> Builder<'a> {
             vec![any_chain],
             |this, probabilities| [probabilities[0], this.nan],
             |this, [p, _]| {
-                let usable = this.is_positive(p);
+                let usable = this.can_divide_by(p);
                 this.weight(p, Node::TRUE, usable)
             },
         )
@@ -171,7 +179,7 @@ impl<'a> Builder<'a> {
                 let both = this.circuit.and(is_chosen, accepts);
                 counts = this.circuit.or(counts, both);
             }
-            let usable = this.is_positive(p);
+            let usable = this.can_divide_by(p);
             this.weight(p, counts, usable)
         };
         let chains = if chains.is_empty() {
@@ -197,8 +205,8 @@ impl<'a> Builder<'a> {
             |this, [p, _]| {
                 // Where the chosen chain has not accepted, nothing is divided, and 0 is no fault.
                 let is_number = this.circuit.compare(p, Comparison::Eq, p);
-                let is_positive = this.is_positive(p);
-                let usable = this.circuit.select(counts, is_positive, is_number);
+                let divides = this.can_divide_by(p);
+                let usable = this.circuit.select(counts, divides, is_number);
                 this.weight(p, counts, usable)
             },
         )
@@ -224,10 +232,16 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Large enough for a finite reciprocal.
-    fn is_positive(&mut self, p: Node) -> Node {
+    /// Large enough for a finite reciprocal, and not absurdly large.
+    fn can_divide_by(&mut self, p: Node) -> Node {
         let least = self.circuit.number(1.0 / f64::MAX);
-        self.circuit.compare(p, Comparison::Gt, least)
+        let is_positive = self.circuit.compare(p, Comparison::Gt, least);
+        if !self.is_unbounded {
+            return is_positive;
+        }
+        let largest = self.circuit.number(LARGEST_PROBABILITY);
+        let is_bounded = self.circuit.compare(p, Comparison::Le, largest);
+        self.circuit.and(is_positive, is_bounded)
     }
 
     fn weight(&mut self, p: Node, counts: Node, usable: Node) -> Node {

@@ -5,6 +5,7 @@
 //! kept always or never, with the mean probability of the pattern as its share.
 
 use crate::schema::Schema;
+use crate::sum::Sum;
 
 /// The most items whose patterns are listed. Listing costs each row about 2^n operations.
 const MOST_ITEMS: usize = 14;
@@ -19,17 +20,17 @@ type Row = (f64, Vec<f64>);
 pub(super) fn fewest(schema: &Schema, rows: Vec<Row>) -> Vec<Row> {
     let sets = varying_sets(schema, &rows);
     let items = sets.concat();
-    let most = match schema.conditions {
+    let most = match schema.key_bits {
         Some(_) => MOST_ITEMS_WITH_MEMO,
         None => MOST_ITEMS,
     };
     if items.len() > most || 1 << items.len() >= rows.len() {
         return rows;
     }
-    let mut shares = vec![0.0; 1 << items.len()];
+    let mut shares = vec![Sum::default(); 1 << items.len()];
     for (share, keeps) in &rows {
         for (pattern, probability) in patterns(&sets, keeps) {
-            shares[pattern] += share * probability;
+            shares[pattern].add(share * probability);
         }
     }
     let corner = |(pattern, share): (usize, f64)| {
@@ -39,7 +40,11 @@ pub(super) fn fewest(schema: &Schema, rows: Vec<Row>) -> Vec<Row> {
         }
         (share, keeps)
     };
-    let possible = shares.into_iter().enumerate().filter(|&(_, s)| s > 0.0);
+    let possible = shares
+        .into_iter()
+        .map(Sum::value)
+        .enumerate()
+        .filter(|&(_, s)| s > 0.0);
     possible.map(corner).collect()
 }
 

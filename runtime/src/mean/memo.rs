@@ -10,8 +10,8 @@ use crate::events::{Events, Words};
 use crate::kernel::{Kernel, Terms};
 use crate::schema::Schema;
 
-/// The conditions in one of the kernel's keys, which are the low bits of the `f64`.
-const CONDITIONS_PER_KEY: usize = 52;
+/// The bits in one of the kernel's keys, which are the low bits of the `f64`.
+const BITS_PER_KEY: usize = 52;
 
 /// How many places a pattern may take.
 const PROBES: usize = 8;
@@ -22,7 +22,7 @@ pub(super) struct KeyShape {
     /// The observed items in each word. Empty if there are none.
     observed: Vec<u64>,
     keys: usize,
-    /// Where all fits one word: the bits that the raw bits take, below the conditions.
+    /// Where all fits one word: the bits that the raw bits take, below the key.
     packed: Option<u32>,
     /// The table has 2^`size` places.
     size: u32,
@@ -32,18 +32,18 @@ pub(super) struct KeyShape {
 
 impl KeyShape {
     pub fn new(schema: &Schema, patterns: usize) -> Option<Self> {
-        let conditions = schema.conditions?;
+        let key_bits = schema.key_bits?;
         let used = schema.observed.iter().rposition(|&word| word != 0);
         let observed = schema.observed[..used.map_or(0, |last| last + 1)].to_vec();
         let raw_bits = (observed.last()).map_or(0, |last| {
             64 * observed.len() - last.leading_zeros() as usize
         });
-        let bits = raw_bits + conditions;
+        let bits = raw_bits + key_bits;
         let size = patterns.ilog2();
         Some(Self {
             observed,
-            keys: conditions.div_ceil(CONDITIONS_PER_KEY),
-            packed: (bits < 64 && conditions <= CONDITIONS_PER_KEY).then_some(raw_bits as u32),
+            keys: key_bits.div_ceil(BITS_PER_KEY),
+            packed: (bits < 64 && key_bits <= BITS_PER_KEY).then_some(raw_bits as u32),
             size: size.min(bits.max(1) as u32),
             is_dense: bits <= size as usize,
         })
@@ -165,7 +165,7 @@ impl Memo {
             .map_or(0, |items| raw(0) & items);
         match self.shape.keys {
             0 => raw,
-            _ => raw | conditions(key(0)) << raw_bits,
+            _ => raw | key_word(key(0)) << raw_bits,
         }
     }
 
@@ -175,7 +175,7 @@ impl Memo {
         key: &'a impl Fn(usize) -> f64,
     ) -> impl Iterator<Item = u64> + Clone {
         let observed = self.shape.observed.iter().enumerate();
-        let keys = (0..self.shape.keys).map(move |index| conditions(key(index)));
+        let keys = (0..self.shape.keys).map(move |index| key_word(key(index)));
         observed
             .map(move |(word, items)| raw(word) & items)
             .chain(keys)
@@ -232,8 +232,8 @@ impl Pattern {
 }
 
 #[inline]
-fn conditions(key: f64) -> u64 {
-    key.to_bits() & ((1 << CONDITIONS_PER_KEY) - 1)
+fn key_word(key: f64) -> u64 {
+    key.to_bits() & ((1 << BITS_PER_KEY) - 1)
 }
 
 /// Only the high bits are well mixed.

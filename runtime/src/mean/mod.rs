@@ -16,6 +16,7 @@ use crate::events::Events;
 use crate::kernel::{Kernel, Method, Terms};
 use crate::rows::is_valid_lumi;
 use crate::schema::Model;
+use crate::sum::Sum;
 
 /// The most patterns that the means of one average or run table remember for each method.
 pub(crate) const MOST_PATTERNS: usize = 1 << 16;
@@ -68,19 +69,20 @@ impl Mean {
             return Err(Error::NoLumi);
         }
         let bits = |numbers: &[f64]| Vec::from_iter(numbers.iter().map(|x| x.to_bits()));
-        let mut by_params = BTreeMap::<_, BTreeMap<_, f64>>::new();
+        let mut by_params = BTreeMap::<_, BTreeMap<_, Sum>>::new();
         for (lumi, inputs) in rows.into_iter().filter(|&(lumi, _)| lumi > 0.0) {
             let (keeps, params) = inputs.split_at(schema.items.len());
             let rows = by_params.entry(bits(params)).or_default();
             // In units of the largest, so that no sum overflows.
-            *rows.entry(bits(keeps)).or_default() += lumi / largest;
+            rows.entry(bits(keeps)).or_default().add(lumi / largest);
         }
-        let total: f64 = by_params.values().flat_map(BTreeMap::values).sum();
+        let lumis = by_params.values().flat_map(BTreeMap::values);
+        let total = Sum::from_iter(lumis.map(|lumi| lumi.value())).value();
         let (mut shares, mut prepared) = (Vec::new(), Vec::new());
         for (params, rows) in by_params {
-            let row = |(keeps, lumi): (Vec<u64>, f64)| {
+            let row = |(keeps, lumi): (Vec<u64>, Sum)| {
                 let keeps = keeps.into_iter().map(f64::from_bits);
-                (lumi / total, keeps.collect())
+                (lumi.value() / total, keeps.collect())
             };
             for (share, mut inputs) in corners::fewest(schema, rows.into_iter().map(row).collect())
             {
@@ -186,7 +188,7 @@ mod tests {
             coherent,
             chains: &[],
             faults: &[],
-            conditions: None,
+            key_bits: None,
         }));
         let mut rows = (0..rows).map(|row| (1.0, settings(row as f64 + 2.0)));
         Mean::new(&model, &mut rows, MOST_PATTERNS)

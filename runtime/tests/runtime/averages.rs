@@ -154,3 +154,66 @@ fn threads_share_an_average_and_get_the_same_weights_past_its_memory() {
         );
     }
 }
+
+unprescale::compile! {
+    setup mapped {
+        var x, y;
+        flag isolated;
+        item seen;
+        item low { efficiency: binned(x, [0, 1, 2, 3, 4, 5, 6, 7], [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]) }
+        item high { efficiency: binned(y, [0, 1, 2, 3, 4, 5], [0.9, 0.8, 0.7, 0.6, 0.5]), expected: isolated }
+    }
+}
+
+#[test]
+fn the_bins_of_maps_tell_patterns_apart() {
+    let (mut d, mut random) = (prescales(4), uniform(5));
+    let rows = Vec::from_iter((0..4).map(|_| {
+        (
+            1.0,
+            mapped::Settings {
+                seen: d(),
+                low: d(),
+                high: d(),
+            },
+        )
+    }));
+    let average = mapped::Average::new(rows.clone()).unwrap();
+    for _ in 0..1000 {
+        let mut event = mapped::Event {
+            x: 8.0 * random(),
+            y: 6.0 * random(),
+            isolated: random() < 0.5,
+            ..Default::default()
+        };
+        event.raw.set(mapped::Bits::seen, random() < 0.5);
+        assert_close(
+            average.probability(&event),
+            plain_mean::<mapped::Setup>(&rows, &event),
+        );
+        assert!(
+            average
+                .probability(&mapped::Event {
+                    x: f64::NAN,
+                    ..event
+                })
+                .is_nan()
+        );
+    }
+}
+
+#[test]
+fn many_equal_rows_lose_no_digits() {
+    let settings = |low| mapped::Settings {
+        seen: 1.0,
+        low,
+        high: 1.0,
+    };
+    let rows = (0..200_000)
+        .map(|_| (0.1, settings(1.0)))
+        .chain([(20_000.0, settings(0.0))]);
+    let found = mapped::Average::new(rows)
+        .unwrap()
+        .probability(&Default::default());
+    assert!((found / 0.05 - 1.0).abs() < 1e-15, "{found}");
+}

@@ -6,6 +6,7 @@ mod averages;
 mod bad_input;
 mod bits;
 mod columns;
+mod overall;
 mod tables;
 
 #[track_caller]

@@ -194,7 +194,7 @@ fn schema(compiled: &Compiled) -> Schema {
         coherent: &Vec::from_iter(setup.coherent.iter().map(Vec::as_slice)),
         chains: &Vec::from_iter(setup.chains.iter().map(|chain| &*chain.name.text)),
         faults: &Vec::from_iter(faults),
-        conditions: compiled.weights.keys.as_ref().map(|keys| keys.conditions),
+        key_bits: compiled.weights.keys.as_ref().map(|keys| keys.bits),
     })
 }
 

@@ -264,8 +264,10 @@ private:
     std::optional<std::string> cause(Place... place, const Event& event) const {
         if (!std::isnan(weight<M>(place..., event))) return std::nullopt;
         if (auto fault = visit(place..., [&](const auto& scope) { return scope.fault(event); })) return fault;
-        return text("the event was accepted, but the probability of that is ", choice<M>(place..., event)[0],
-                    ": is an item disabled, or an efficiency 0?");
+        const double p = choice<M>(place..., event)[0];
+        return text("the event was accepted, but the probability of that is ", p,
+                    p < 0.0 || p > 1.0 ? ": the `overall` efficiencies contradict each other"
+                                       : ": is an item disabled, or an efficiency 0?");
     }
 
     template <class M>

@@ -43,12 +43,8 @@ pub(super) fn description(compiled: &Compiled) -> TokenStream {
             }
         }
     });
-    let conditions = compiled
-        .weights
-        .keys
-        .as_ref()
-        .map(|keys| index(keys.conditions));
-    let conditions = optional(conditions.map(|count| quote!(#count)));
+    let key_bits = compiled.weights.keys.as_ref().map(|keys| index(keys.bits));
+    let key_bits = optional(key_bits.map(|count| quote!(#count)));
     quote! {
         Description {
             items: &[#(#items),*],
@@ -59,7 +55,7 @@ pub(super) fn description(compiled: &Compiled) -> TokenStream {
             coherent: &[#(#coherent),*],
             chains: &[#(#chains),*],
             faults: &[#(#faults),*],
-            conditions: #conditions,
+            key_bits: #key_bits,
         }
     }
 }
