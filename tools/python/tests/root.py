@@ -2,6 +2,7 @@
 
 import subprocess
 
+import awkward as ak
 import numpy as np
 import pytest
 import ROOT
@@ -9,14 +10,17 @@ import ROOT
 from cases import CASES, assert_weights, muon_events, read, write_tree
 
 
+def declare(folder, path):
+    setup, runs = folder / "setup.trg", folder / "runs.csv"
+    command = ["unprescale", "show", setup, "--as", "cpp", "--runs", runs]
+    path.write_bytes(subprocess.check_output(command))
+    assert ROOT.gInterpreter.Declare(f'#include "{path}"')
+
+
 @pytest.fixture(scope="module", autouse=True)
 def headers(tmp_path_factory):
     for case in ("cms_muons", "cms_jets", "functions", "turn_ons"):
-        path = tmp_path_factory.mktemp("header") / f"{case}.hpp"
-        setup, runs = CASES / case / "setup.trg", CASES / case / "runs.csv"
-        command = ["unprescale", "show", setup, "--as", "cpp", "--runs", runs]
-        path.write_bytes(subprocess.check_output(command))
-        assert ROOT.gInterpreter.Declare(f'#include "{path}"')
+        declare(CASES / case, tmp_path_factory.mktemp("header") / f"{case}.hpp")
 
 
 def muon_weights(path):
@@ -50,6 +54,19 @@ def test_every_method_on_several_threads(case):
         ROOT.DisableImplicitMT()
     for column in columns:
         assert_weights(results[column][np.argsort(results["place"])], case, column, repeats=20)
+
+
+def test_columns_that_are_no_identifiers(tmp_path):
+    (tmp_path / "setup.trg").write_text(
+        'setup atlas { item a as "L1_DPHI-J20" { efficiency: 0.5 } item b as "L1_3J15.0ETA25"; }'
+    )
+    (tmp_path / "runs.csv").write_text("run,L1_DPHI-J20,L1_3J15.0ETA25\n1,2,2\n")
+    declare(tmp_path, tmp_path / "atlas.hpp")
+    bits = {"L1_DPHI-J20": [1, 0, 0], "L1_3J15.0ETA25": [0, 1, 0], "L1_3J15.0ETA25_raw": [0, 1, 1]}
+    path = write_tree(tmp_path / "events.root", ak.Array({"run": [1, 1, 1], **bits}))
+    atlas = ROOT.unprescale.atlas
+    frame = atlas.with_aliases(ROOT.RDataFrame("Events", str(path)))
+    assert list(frame.Define("w", atlas.expression()).AsNumpy(["w"])["w"]) == [4, 8 / 5, 0]
 
 
 def test_an_unknown_run_stops_the_loop():

@@ -52,6 +52,27 @@ impl<'a> Parameters<'a> {
         })
     }
 
+    /// The columns as the further arguments of a call, and the calls of `Alias` that those need.
+    fn arguments(&self, setup: &str) -> (String, String) {
+        let (mut arguments, mut aliases) = (String::new(), String::new());
+        for (index, &(column, _)) in self.columns.iter().enumerate() {
+            let is_identifier = column.starts_with(|c: char| !c.is_ascii_digit())
+                && column
+                    .chars()
+                    .all(|c| c == '_' || c.is_ascii_alphanumeric());
+            let alias = format!("{setup}_with_aliases_{index}");
+            arguments += &format!(", {}", if is_identifier { column } else { &alias });
+            if !is_identifier {
+                aliases += &format!(
+                    "\n        .Alias({}, {})",
+                    text::string(&alias),
+                    text::string(column)
+                );
+            }
+        }
+        (arguments, aliases)
+    }
+
     fn bit(&mut self, column: &'a str) -> String {
         format!(
             "detail::bit({}, {})",
@@ -130,11 +151,7 @@ inline const RunTable& run_table() {{
         }
 
         let function = format!("unprescale_weigh_{}", names.setup);
-        let columns: String = parameters
-            .columns
-            .iter()
-            .map(|(column, _)| format!(", {column}"))
-            .collect();
+        let (columns, aliases) = parameters.arguments(&names.setup);
         let place = if table.has_blocks {
             "\"run, \" + block"
         } else {
@@ -143,6 +160,12 @@ inline const RunTable& run_table() {{
         write!(
             out,
             "
+/// An RDataFrame with an alias for each column whose name cannot stand in an expression.
+template <class Frame>
+auto with_aliases(Frame frame) -> decltype(frame.Alias(\"\", \"\")) {{
+    return frame{aliases};
+}}
+
 /// An event's weight as an expression for RDataFrame's `Define`. `block` is the column of the block.
 inline std::string expression(const std::string& method = \"inclusion\", bool average = false,
                               [[maybe_unused]] const std::string& block = \"luminosityBlock\") {{

@@ -126,9 +126,17 @@ void table() {
     CHECK(error_of([] { run_table().inclusion(7, 9, event()); }).find("block 9 is before the first row of run 7") == 0);
 }
 
+struct Frame {
+    std::string aliases;
+    Frame Alias(const std::string& alias, const std::string& column) const {
+        return {aliases + alias + " is " + column + ";"};
+    }
+};
+
 void data_frame_function() {
     CHECK(expression("division", true, "lb")
-              .find(R"(unprescale_weigh_template_(2, true, run, lb, Jet_pt, errno, a "b" \ ?)") == 0);
+              .find(R"(unprescale_weigh_template_(2, true, run, lb, Jet_pt, errno, template__with_aliases_2,)") == 0);
+    CHECK(with_aliases(Frame{}).aliases == R"(template__with_aliases_2 is a "b" \ ?)" "?/;");
     CHECK(error_of([] { expression("Inclusion"); }).find("`Inclusion` is not a method") == 0);
     const auto weigh = [](double run, const std::vector<float>& pt, int bit) {
         return unprescale_weigh_template_(2, false, run, 10, pt, 0, 0, 0, 0, 1, 1, 1, 0, bit, 0, 0, 1, 0, 0);
