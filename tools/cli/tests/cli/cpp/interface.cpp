@@ -136,7 +136,9 @@ struct Frame {
 void data_frame_function() {
     CHECK(expression("division", true, "lb")
               .find(R"(unprescale_weigh_template_(2, true, run, lb, Jet_pt, errno, template__with_aliases_2,)") == 0);
-    CHECK(with_aliases(Frame{}).aliases == R"(template__with_aliases_2 is a "b" \ ?)" "?/;");
+    CHECK(with_aliases(Frame{}).aliases ==
+          R"(template__with_aliases_2 is a "b" \ ?)" "?/;"
+          "template__with_aliases_8 is μ_raw;template__with_aliases_14 is μ;");
     CHECK(error_of([] { expression("Inclusion"); }).find("`Inclusion` is not a method") == 0);
     const auto weigh = [](double run, const std::vector<float>& pt, int bit) {
         return unprescale_weigh_template_(2, false, run, 10, pt, 0, 0, 0, 0, 1, 1, 1, 0, bit, 0, 0, 1, 0, 0);
