@@ -105,3 +105,14 @@ pub(super) fn expected_bits(setup: &Setup, circuit: &mut Circuit) -> HashMap<Sou
     }
     expected
 }
+
+/// The places of the set bits. They are random, so a branch on each would often be mispredicted.
+pub(super) fn places(bits: &[bool]) -> Vec<usize> {
+    let (mut places, mut count) = (vec![0; bits.len()], 0);
+    for (place, &bit) in bits.iter().enumerate() {
+        places[count] = place;
+        count += usize::from(bit);
+    }
+    places.truncate(count);
+    places
+}

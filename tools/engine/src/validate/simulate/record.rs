@@ -6,7 +6,7 @@ use unprescale_compiler::setup::{Condition, Setup};
 
 use super::originals::Events;
 use crate::files::{Kind, Values};
-use crate::validate::bits::Bits;
+use crate::validate::bits::{Bits, places};
 use crate::validate::schedule::Schedule;
 
 pub(super) struct Record<'a> {
@@ -114,7 +114,7 @@ impl<'a> Record<'a> {
                 bits.actual[end] = accepts;
             }
         }
-        let chosen: Vec<usize> = (0..events.len()).filter(|&event| accepted[event]).collect();
+        let chosen = places(&accepted);
         let actual = self.stored.iter().map(|&item| &bits.actual[item]);
         let raw = self.raw.iter().map(|&item| &bits.raw[item]);
         (

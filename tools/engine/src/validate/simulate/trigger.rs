@@ -10,7 +10,7 @@ use super::counter::{Counter, Downscaling};
 use super::originals::Events;
 use super::random::{Purpose, Stream};
 use crate::validate::ValidateError;
-use crate::validate::bits::{Bits, restrict};
+use crate::validate::bits::{Bits, places, restrict};
 use crate::validate::nodes::{NodeValues, Nodes};
 use crate::validate::schedule::Schedule;
 
@@ -107,7 +107,16 @@ impl<'a> Trigger<'a> {
         events: &Events,
     ) -> Result<(), ValidateError> {
         let (name, chances) = (&self.setup.name_of(source).text, &self.chances[&source]);
-        for value in values(efficiency).map(|node| found.numbers(node)) {
+        // Without an early exit this test is vectorised, and it nearly always passes.
+        let is_fine = |values: &[f64]| {
+            values
+                .iter()
+                .fold(true, |fine, &value| fine & (0.0..=1.0).contains(&value))
+        };
+        for value in values(efficiency)
+            .map(|node| found.numbers(node))
+            .filter(|value| !is_fine(value))
+        {
             let mut faults = found
                 .holds(chances.expected)
                 .zip(value)
@@ -183,12 +192,8 @@ impl<'a> Trigger<'a> {
             let mut counted = bits.holds(&self.reached[item]);
             restrict(&mut counted, raw.iter().copied());
             let start = Stream::new(self.seed, Purpose::CounterStart, item);
-            for (event, &row) in events
-                .rows
-                .iter()
-                .enumerate()
-                .filter(|&(event, _)| counted[event])
-            {
+            for stretch in places(&counted).chunk_by(|&a, &b| events.rows[a] == events.rows[b]) {
+                let row = events.rows[stretch[0]];
                 let new = || {
                     Counter::new(
                         self.schedule.prescale(row, item),
@@ -196,7 +201,10 @@ impl<'a> Trigger<'a> {
                         start.uniform(row as u64),
                     )
                 };
-                actual[event] = counters.entry((row, item)).or_insert_with(new).count();
+                let counter = counters.entry((row, item)).or_insert_with(new);
+                stretch
+                    .iter()
+                    .for_each(|&event| actual[event] = counter.count());
             }
         }
         restrict(&mut actual, raw.iter().copied());
