@@ -184,6 +184,11 @@ impl Errors {
         self.kept.len() >= MAX_ERRORS
     }
 
+    /// Whether no further error can change what is reported.
+    pub fn has_stopped(&self) -> bool {
+        self.first_dropped.is_some()
+    }
+
     /// Ends the phase, which fails if it has found an error.
     pub fn finish(self) -> Result<(), Vec<Diagnostic>> {
         if self.kept.is_empty() {

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::circuit::{Circuit, Node, Op};
 use crate::setup::{Condition, Setup, Source};
 
-/// The most paths through a part that are listed to find its topology.
-const MOST_PATHS: usize = 1 << 20;
+/// The most items on all paths through a part that are listed to find its topology.
+const MOST_LISTED: usize = 1 << 22;
 
 /// Chains that share something random with each other, and nothing with the rest.
 #[derive(Clone, Debug)]
@@ -163,10 +163,10 @@ impl Part {
         let (mut all, mut listed) = (FxHashSet::default(), 0_usize);
         for &chain in &self.chains {
             let mut paths = vec![Vec::new()];
-            for stage in &setup.chains[chain].stages {
+            for (length, stage) in (1..).zip(&setup.chains[chain].stages) {
                 let items = stage.is_alternatives().then(|| stage.sources())?;
-                listed = Some(listed + paths.len() * items.len())
-                    .filter(|&listed| listed <= MOST_PATHS)?;
+                listed = Some(listed + paths.len() * items.len() * length)
+                    .filter(|&listed| listed <= MOST_LISTED)?;
                 paths = (paths.iter())
                     .flat_map(|path| items.iter().map(|&item| [&path[..], &[item]].concat()))
                     .collect();

@@ -124,7 +124,7 @@ impl Lowering<'_, '_> {
             }
             let raw = self.fire(None)?;
             self.raw.insert(source, raw);
-            let actual = self.downscale(item, raw, keep, set.map(|set| (*set, &mut numbers)));
+            let actual = self.downscale(item, raw, keep, set.map(|set| (*set, &mut numbers)))?;
             self.actual.push(actual);
         }
         Ok(())
@@ -136,13 +136,13 @@ impl Lowering<'_, '_> {
         raw: Bit,
         keep: Node,
         set: Option<(usize, &mut FxHashMap<usize, Draw>)>,
-    ) -> Bit {
+    ) -> Result<Bit, OutOfSteps> {
         if let (Bit::Certain(raw), None) = (raw, &set) {
             let p = self.expansion.circuit.select(raw, keep, Node::ZERO);
             self.expansion
                 .circuit
                 .set_label(p, Label::Actual(item, None));
-            return self.draw(p, Formula::TRUE);
+            return Ok(self.draw(p, Formula::TRUE));
         }
         let draw = Draw(self.expansion.draws.len() as u32);
         let kept = self.draw(keep, Formula::TRUE);
@@ -161,11 +161,10 @@ impl Lowering<'_, '_> {
     fn chains(&mut self) -> Result<(), OutOfSteps> {
         let mut chains = Vec::new();
         for chain in &self.setup.chains {
-            let stages: Vec<_> = chain.stages.iter().map(|s| self.condition(s)).collect();
-            chains.push(self.join(Gate::All, &stages));
+            chains.push(self.conditions(Gate::All, &chain.stages)?);
         }
         // This first, so that it is not the one left without steps for polishing.
-        let any_chain = self.join(Gate::Any, &chains);
+        let any_chain = self.join(Gate::Any, &chains)?;
         self.network.any_chain = self.probability(any_chain)?;
         for (index, &chain) in chains.iter().enumerate() {
             let p = self.probability(chain)?;
@@ -175,7 +174,7 @@ impl Lowering<'_, '_> {
         // These have been solved on the way, and are only looked up.
         for mut part in Part::all(self.setup) {
             let members: Vec<_> = part.chains.iter().map(|&chain| chains[chain]).collect();
-            let any_member = self.join(Gate::Any, &members);
+            let any_member = self.join(Gate::Any, &members)?;
             part.probability = self.probability(any_member)?;
             self.network.parts.push(part);
         }
@@ -206,19 +205,13 @@ impl Lowering<'_, '_> {
             }
         };
         let mut required = Bit::Certain(Node::TRUE);
-        match firing.requires.as_ref().map(|c| self.condition(c)) {
+        match (firing.requires.as_ref().map(|c| self.condition(c))).transpose()? {
             Some(Bit::Certain(holds)) => gate = self.expansion.circuit.and(gate, holds),
             Some(random) => required = random,
             None => {}
         }
         let fired = self.arms(efficiency, gate, kept)?;
-        let bit = self.join(Gate::All, &[required, fired]);
-        match bit {
-            Bit::Random(formula) if self.expansion.formulas.steps > self.pass.last_step => {
-                Err(OutOfSteps(formula))
-            }
-            _ => Ok(bit),
-        }
+        self.join(Gate::All, &[required, fired])
     }
 
     fn arms(
@@ -229,8 +222,8 @@ impl Lowering<'_, '_> {
     ) -> Result<Bit, OutOfSteps> {
         let source = self.source;
         let mut arms: Vec<_> = (efficiency.arms.iter())
-            .map(|arm| (self.condition(&arm.condition), arm.value))
-            .collect();
+            .map(|arm| Ok((self.condition(&arm.condition)?, arm.value)))
+            .collect::<Result<_, _>>()?;
         let (mut last, mut case) = (efficiency.last, Formula::TRUE);
         if efficiency.overall {
             (last, case) = self.overall(&arms, last)?;
@@ -255,8 +248,9 @@ impl Lowering<'_, '_> {
         for (arm, &(holds, value)) in arms.iter().enumerate().rev() {
             let own = draw(self, arm, value, Formula::TRUE);
             let otherwise = self.not(holds);
-            let cases = [[holds, own], [otherwise, fired]].map(|case| self.join(Gate::All, &case));
-            fired = self.join(Gate::Any, &cases);
+            let by_arm = self.join(Gate::All, &[holds, own])?;
+            let by_later = self.join(Gate::All, &[otherwise, fired])?;
+            fired = self.join(Gate::Any, &[by_arm, by_later])?;
         }
         Ok(fired)
     }
@@ -266,12 +260,12 @@ impl Lowering<'_, '_> {
         let mut numerator = e;
         let mut case = Bit::Certain(Node::TRUE);
         for &(holds, value) in arms {
-            let applies = self.join(Gate::All, &[case, holds]);
+            let applies = self.join(Gate::All, &[case, holds])?;
             let p = self.probability(applies)?;
             let share = self.expansion.circuit.both(p, value);
             numerator = self.expansion.circuit.apply(Op::Sub, &[numerator, share]);
             let otherwise = self.not(holds);
-            case = self.join(Gate::All, &[case, otherwise]);
+            case = self.join(Gate::All, &[case, otherwise])?;
         }
         let remaining = self.probability(case)?;
         let case = match case {
@@ -300,19 +294,19 @@ impl Lowering<'_, '_> {
         Ok((efficiency, case))
     }
 
-    fn condition(&mut self, condition: &Condition) -> Bit {
-        let (gate, parts) = match condition {
-            Condition::Raw(source) => return self.raw[source],
-            Condition::Actual(item) => return self.actual[*item],
-            Condition::Not(inner) => {
-                let inner = self.condition(inner);
-                return self.not(inner);
-            }
-            Condition::All(parts) => (Gate::All, parts),
-            Condition::Any(parts) => (Gate::Any, parts),
-        };
-        let parts: Vec<_> = parts.iter().map(|part| self.condition(part)).collect();
-        self.join(gate, &parts)
+    fn condition(&mut self, condition: &Condition) -> Result<Bit, OutOfSteps> {
+        match condition {
+            Condition::Raw(source) => Ok(self.raw[source]),
+            Condition::Actual(item) => Ok(self.actual[*item]),
+            Condition::Not(inner) => self.condition(inner).map(|inner| self.not(inner)),
+            Condition::All(parts) => self.conditions(Gate::All, parts),
+            Condition::Any(parts) => self.conditions(Gate::Any, parts),
+        }
+    }
+
+    fn conditions(&mut self, gate: Gate, parts: &[Condition]) -> Result<Bit, OutOfSteps> {
+        let parts: Result<Vec<_>, _> = parts.iter().map(|part| self.condition(part)).collect();
+        self.join(gate, &parts?)
     }
 
     fn not(&mut self, bit: Bit) -> Bit {
@@ -322,7 +316,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn join(&mut self, gate: Gate, bits: &[Bit]) -> Bit {
+    /// Costs as much as its bits have draws, which a short text can ask for again and again.
+    fn join(&mut self, gate: Gate, bits: &[Bit]) -> Result<Bit, OutOfSteps> {
         let (mut certain, mut random) = (Vec::new(), Vec::new());
         for &bit in bits {
             match bit {
@@ -335,8 +330,10 @@ impl Lowering<'_, '_> {
             Gate::Any => self.expansion.circuit.any(certain),
         };
         if random.is_empty() {
-            return Bit::Certain(certain);
+            return Ok(Bit::Certain(certain));
         }
+        random.sort_unstable();
+        random.dedup();
         // A draw of probability 0 or 1 is independent of everything, so each use may have its own.
         random.push(match certain {
             Node::TRUE | Node::FALSE => Formula::constant(certain == Node::TRUE),
@@ -346,9 +343,12 @@ impl Lowering<'_, '_> {
             }
         });
         match self.expansion.formulas.gate(gate, &random) {
-            Formula::TRUE => Bit::Certain(Node::TRUE),
-            Formula::FALSE => Bit::Certain(Node::FALSE),
-            formula => Bit::Random(formula),
+            Formula::TRUE => Ok(Bit::Certain(Node::TRUE)),
+            Formula::FALSE => Ok(Bit::Certain(Node::FALSE)),
+            formula if self.expansion.formulas.steps > self.pass.last_step => {
+                Err(OutOfSteps(formula))
+            }
+            formula => Ok(Bit::Random(formula)),
         }
     }
 

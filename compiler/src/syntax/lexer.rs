@@ -10,6 +10,9 @@ use crate::diagnostic::{Diagnostic, Errors, Span, quoted};
 /// The longest name or column, in bytes. Names are repeated in messages and in generated code.
 const MAX_NAME_BYTES: usize = 1000;
 
+/// The most tokens of a text. One byte can be a token, and the parser can need 250 for it.
+const MAX_TOKENS: usize = 4_000_000;
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(error = Mistake)]
 #[logos(skip r"[ \t\n\r\x0B\x0C\u{85}\u{200E}\u{200F}\u{2028}\u{2029}]+")]
@@ -150,7 +153,9 @@ pub fn lex(text: &str) -> Result<(Vec<Spanned<'_>>, Docs), Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let mut lines = Vec::new();
     let mut lexer = Token::lexer(text);
-    while let Some(token) = lexer.next() {
+    while !errors.has_stopped()
+        && let Some(token) = lexer.next()
+    {
         let (start, end) = (lexer.span().start, lexer.span().end);
         let token = match token {
             Ok(Token::Comment(doc)) => {
@@ -168,6 +173,11 @@ pub fn lex(text: &str) -> Result<(Vec<Spanned<'_>>, Docs), Vec<Diagnostic>> {
                 continue;
             }
         };
+        if tokens.len() == MAX_TOKENS {
+            let message = format!("the setup is longer than the limit of {MAX_TOKENS} tokens");
+            errors.push(Diagnostic::error(Span::new(start, end), message));
+            break;
+        }
         if !lines.is_empty() {
             docs.insert(start, lines.join("\n").trim_matches('\n').to_owned());
             lines.clear();

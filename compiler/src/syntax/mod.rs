@@ -53,7 +53,9 @@ fn all_errors<'t>(text: &str, tokens: &[Spanned<'t>], first: Failure<'t>) -> Vec
     let mut errors = Errors::default();
     let mut resumed = None;
     let mut next = Some(first);
-    while let Some(failure) = next {
+    while !errors.has_stopped()
+        && let Some(failure) = next
+    {
         let (at, expected) = place(&failure, tokens);
         // A resumed parser cannot know how many braces are open.
         let lost = resumed.is_some() && (at == tokens.len() || expected.is_empty());

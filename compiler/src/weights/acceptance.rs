@@ -44,8 +44,7 @@ impl Acceptance<'_> {
         let mut singles = BTreeMap::<Node, BTreeSet<usize>>::new();
         let mut pairs = BTreeMap::<Node, Pairs>::new();
         for (chain, &accepts) in self.setup.chains.iter().zip(chains) {
-            let ways = self.ways_through_all(&chain.stages);
-            let Some(ways) = ways.filter(|ways| ways.iter().all(|way| way.items.len() <= 2)) else {
+            let Some(ways) = self.ways_through_all(&chain.stages) else {
                 others.push(accepts);
                 continue;
             };
@@ -134,6 +133,7 @@ impl Acceptance<'_> {
         }
     }
 
+    /// `None` if they are many, or if one has more than two items.
     fn ways_through_all(&mut self, parts: &[Condition]) -> Option<Vec<Way>> {
         let mut ways = vec![Way {
             gate: Node::TRUE,
@@ -153,6 +153,9 @@ impl Acceptance<'_> {
                     items: [&way.items[..], &next.items].concat(),
                 })
                 .collect();
+            if ways.iter().any(|way| way.items.len() > 2) {
+                return None;
+            }
         }
         Some(ways)
     }

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 use std::thread;
 
-use unprescale_compiler::{Source, check};
+use unprescale_compiler::view::View;
+use unprescale_compiler::{Compiled, Source, check, compile};
 
 /// The messages for a setup that is checked and dropped on a small stack.
 fn messages(body: String) -> Vec<String> {
@@ -97,6 +98,10 @@ fn sizes_and_errors_are_limited() {
         ["the setup is larger than the limit of 16 MiB"]
     );
     assert_eq!(
+        messages(format!("let v = {}", "(".repeat(4_000_000))),
+        ["the setup is longer than the limit of 4000000 tokens"]
+    );
+    assert_eq!(
         messages("chain z;".repeat(100_001)),
         ["the setup has 100001 chains, past the limit of 100000"]
     );
@@ -125,4 +130,46 @@ fn places_far_apart_or_on_huge_lines_are_still_cited() {
         wide.contains("s.trg:1:20023") && wide.contains("s.trg:1:16") && wide.len() < 200,
         "{wide}"
     );
+}
+
+/// Each of these costs the square of its length before the first probability is asked for.
+#[test]
+fn the_budget_stops_an_expansion_while_it_writes_the_bits() {
+    let each = |text: &dyn Fn(usize) -> String| String::from_iter((0..5000).map(text));
+    let elements = each(&|i| format!("element e{i} {{ efficiency: 0.5 }}"));
+    let all = each(&|i| format!(" && e{i}"));
+    let wide = format!("item w {{ requires: true{all} }}");
+    for body in [
+        format!(
+            "item a {{ efficiency: {{ {} else => 0.1 }} }}",
+            each(&|i| format!("e{i} => 0.9,"))
+        ),
+        format!(
+            "{wide} item a {{ requires: false{} }}",
+            each(&|i| format!("|| raw(w) && !e{i}"))
+        ),
+        format!(
+            "{wide} {}",
+            each(&|i| format!("item a{i}; chain (w && a{i});"))
+        ),
+    ] {
+        let setup = check(&format!("setup s {{ {elements} {body} }}")).unwrap();
+        let error = Compiled::new(setup, 200_000).unwrap_err();
+        assert!(error.message().contains("limit of 200000 steps"));
+    }
+}
+
+#[test]
+fn the_ways_through_a_long_chain_are_not_listed() {
+    let levels =
+        String::from_iter((0..2020).map(|i| format!("level l{i} {{ item a{i}; item b{i}; }}")));
+    for alternatives in [0..10, 2001..2020] {
+        let stage = |i| match alternatives.contains(&i) {
+            true => format!("(a{i} || b{i})"),
+            false => format!("a{i}"),
+        };
+        let chain = Vec::from_iter((0..2020).map(stage)).join(" -> ");
+        let compiled = compile(&format!("setup s {{ {levels} chain {chain}; }}")).unwrap();
+        assert!(View::new(&compiled).stats().contains("general"));
+    }
 }
