@@ -52,6 +52,12 @@ pub enum TableErrorKind {
         /// The limit, in bytes.
         limit: usize,
     },
+    /// The header has more columns than the limit.
+    #[non_exhaustive]
+    TooManyColumns {
+        /// The limit.
+        limit: usize,
+    },
     /// A quoted cell does not end with its quote.
     UnclosedQuote,
     /// A row has more or fewer cells than the header.
@@ -255,6 +261,9 @@ impl fmt::Display for TableError {
             NoRows => f.write_str("the run table has no rows"),
             LineTooLong { limit } => {
                 write!(f, "the row is longer than the limit of {} MiB", limit >> 20)
+            }
+            TooManyColumns { limit } => {
+                write!(f, "there are more than the limit of {limit} columns")
             }
             UnclosedQuote => f.write_str("a cell starts with a quote and does not end with one"),
             CellCount { expected, found } => {

@@ -25,5 +25,8 @@ pub use record::{Record, Records};
 /// The longest record, in bytes.
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 
+/// The most columns. A setup at its own limits reads 300,000.
+const MAX_COLUMNS: usize = 500_000;
+
 /// The start of a file, in bytes, that holds the header and decides the dialect.
 pub const SAMPLE_BYTES: usize = 1 << 20;

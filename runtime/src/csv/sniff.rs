@@ -2,10 +2,37 @@
 
 use std::collections::HashSet;
 
-use super::record::{Scanner, count_lines, is_comment, split_line};
-use super::{Decimal, Format, Header, TableErrorKind};
+use super::record::{BadQuote, Record, Scanner, count_lines, is_comment, split_line};
+use super::{Decimal, Format, Header, MAX_COLUMNS, TableErrorKind};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// How often the search for the header follows a quoted cell past the end of its line. Every line
+/// may open one that runs to the end of the sample.
+const MOST_FOLLOWED: usize = 64;
+
+/// Reads the records that start on one line after another.
+struct Probe {
+    followed: usize,
+}
+
+impl Probe {
+    /// The record that `text` starts with, and what follows it.
+    fn record<'a>(&mut self, text: &'a [u8], delimiter: u8) -> Option<(Record<'a>, &'a [u8])> {
+        let (line, rest) = split_line(text);
+        let mut scanner = Scanner::new(line, 0, delimiter, Decimal::Point);
+        match scanner.advance() {
+            Ok(true) => Some((scanner.record, rest)),
+            Err(BadQuote::Open) if self.followed < MOST_FOLLOWED => {
+                self.followed += 1;
+                scanner.rest = text;
+                scanner.advance().ok()?;
+                Some((scanner.record, scanner.rest))
+            }
+            _ => None,
+        }
+    }
+}
 
 /// A line that may be the header.
 struct Candidate<'a> {
@@ -35,7 +62,10 @@ pub(super) fn sniff<'a>(
         .iter()
         .map(|name| name.as_ref().to_lowercase())
         .collect();
-    let mut header = find_header(sample, &folded).ok_or(TableErrorKind::NoHeader)?;
+    let mut header = find_header(sample, &folded)?;
+    if header.text.contains(&0) {
+        return Err(TableErrorKind::NotText);
+    }
     let (decimal, width) = survey(&header);
     let named = header
         .names
@@ -58,17 +88,27 @@ pub(super) fn sniff<'a>(
 }
 
 /// The line above the data that has most of the wanted names.
-fn find_header<'a>(sample: &'a [u8], wanted: &HashSet<String>) -> Option<Candidate<'a>> {
+fn find_header<'a>(
+    sample: &'a [u8],
+    wanted: &HashSet<String>,
+) -> Result<Candidate<'a>, TableErrorKind> {
     let mut best: Option<Candidate> = None;
+    let mut probe = Probe { followed: 0 };
     let mut rest = sample;
     let mut line = 1;
-    while !rest.is_empty() && !best.as_ref().is_some_and(|best| best.has_data(rest)) {
-        let readings = DELIMITERS
-            .iter()
-            .rev()
-            .filter_map(|&delimiter| Candidate::new(rest, line, delimiter, wanted));
-        if let Some(candidate) =
-            readings.max_by_key(|reading| (reading.matches.len(), reading.names.len()))
+    while !rest.is_empty()
+        && !best
+            .as_ref()
+            .is_some_and(|best| best.has_data(rest, &mut probe))
+    {
+        let readings = (DELIMITERS.iter().rev())
+            .filter_map(|&delimiter| {
+                Candidate::new(rest, line, delimiter, wanted, &mut probe).transpose()
+            })
+            .collect::<Result<Vec<_>, _>>()?;
+        if let Some(candidate) = readings
+            .into_iter()
+            .max_by_key(|reading| (reading.matches.len(), reading.names.len()))
         {
             best = Some(match best {
                 Some(best) if !candidate.beats(&best) => best,
@@ -78,11 +118,17 @@ fn find_header<'a>(sample: &'a [u8], wanted: &HashSet<String>) -> Option<Candida
         rest = split_line(rest).1;
         line += 1;
     }
-    best
+    best.ok_or(TableErrorKind::NoHeader)
 }
 
 impl<'a> Candidate<'a> {
-    fn new(text: &'a [u8], line: u64, delimiter: u8, wanted: &HashSet<String>) -> Option<Self> {
+    fn new(
+        text: &'a [u8],
+        line: u64,
+        delimiter: u8,
+        wanted: &HashSet<String>,
+        probe: &mut Probe,
+    ) -> Result<Option<Self>, TableErrorKind> {
         let commented = is_comment(text);
         // NumPy and brilcalc write the header as a comment.
         let skipped = if commented {
@@ -90,28 +136,29 @@ impl<'a> Candidate<'a> {
         } else {
             0
         };
-        let mut scanner = Scanner::new(&text[skipped..], line, delimiter, Decimal::Unknown);
-        if !scanner.advance().ok()? || scanner.record.is_blank() {
-            return None;
+        let found = probe.record(&text[skipped..], delimiter);
+        let Some((record, rest)) = found.filter(|(record, _)| !record.is_blank()) else {
+            return Ok(None);
+        };
+        if record.width() > MAX_COLUMNS {
+            return Err(TableErrorKind::TooManyColumns { limit: MAX_COLUMNS });
         }
-        let names: Vec<String> = scanner
-            .record
+        let names: Vec<String> = record
             .cells()
             .map(|cell| cell.text().into_owned())
             .collect();
         let matches: Vec<usize> = (0..names.len())
             .filter(|&column| wanted.contains(&names[column].to_lowercase()))
             .collect();
-        let (text, rest) = (scanner.record.text(), scanner.rest);
-        (!commented || !matches.is_empty()).then_some(Self {
+        Ok((!commented || !matches.is_empty()).then_some(Self {
             names,
             matches,
             delimiter,
             commented,
             line,
-            text,
+            text: record.text(),
             rest,
-        })
+        }))
     }
 
     fn beats(&self, earlier: &Self) -> bool {
@@ -125,18 +172,17 @@ impl<'a> Candidate<'a> {
     }
 
     /// Whether `text` starts with a row of values under this header. Nothing after that is a header.
-    fn has_data(&self, text: &[u8]) -> bool {
-        let mut scanner = Scanner::new(text, 0, self.delimiter, Decimal::Point);
-        if !matches!(scanner.advance(), Ok(true))
-            || scanner.record.width() < self.names.len().min(2)
-        {
+    fn has_data(&self, text: &[u8], probe: &mut Probe) -> bool {
+        let found = probe.record(text, self.delimiter);
+        let Some((record, _)) =
+            found.filter(|(record, _)| record.width() >= self.names.len().min(2))
+        else {
             return false;
-        }
-        let record = &scanner.record;
+        };
         let values = self
             .matches
             .iter()
-            .filter(|&&column| column < record.width())
+            .take_while(|&&column| column < record.width())
             .map(|&column| record.cell(column));
         2 * values
             .filter(|cell| cell.number().is_ok() || cell.bit().is_ok())

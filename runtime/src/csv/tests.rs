@@ -253,3 +253,30 @@ fn an_endless_line_is_refused() {
         "t, line 1: the row is longer than the limit of 16 MiB"
     );
 }
+
+#[test]
+fn columns_are_limited() {
+    let text = format!("run,x{}\n1,2\n", ",".repeat(MAX_COLUMNS));
+    assert_eq!(fault(&text), (None, TooManyColumns { limit: 500_000 }));
+}
+
+/// A search that read all that follows from each of these lines would take minutes.
+#[test]
+fn lines_that_are_no_header_are_passed_once() {
+    let always_in_quotes = "a\",\"b\n".repeat(30_000);
+    let long_title = format!("{}\n{}", "run,".repeat(100_000), "a,b\n".repeat(20_000));
+    let rows = read(
+        format!("{always_in_quotes}run,x\n1,2\n").as_bytes(),
+        &["run", "x"],
+    );
+    assert_eq!(rows.unwrap(), [(30_002, vec![1.0, 2.0])]);
+    assert!(matches!(
+        fault(&long_title),
+        (Some(1), AmbiguousColumn { .. })
+    ));
+}
+
+#[test]
+fn a_binary_header_is_refused_below_a_title_too() {
+    assert_eq!(fault("title\nrun,x,\0\n1,2,3\n"), (None, NotText));
+}
