@@ -147,7 +147,7 @@ fn to_text<T, E: From<FileError>>(
     let table = &*piece.table;
     let (batch, rows) = match &piece.content {
         Content::Text(format, chunk) => {
-            let mut copier = Copier::new(format, chunk, &table.kept);
+            let mut copier = Copier::new(format, chunk, table);
             let batch = piece.batch(|record| {
                 copier.push(record);
                 Ok(())

@@ -12,6 +12,7 @@ use unprescale::csv::{Cell, Chunk, Decimal, Format, Record};
 
 use super::arrays::{numbers, plain};
 use super::selection::Source;
+use super::table::Table;
 
 /// Rows of CSV whose last cell is still to come. Each cell is followed by a comma.
 #[derive(Default)]
@@ -82,20 +83,24 @@ pub(super) struct Copier {
     /// Whether the chunk is plain CSV already.
     plain: bool,
     decimal: Decimal,
+    /// The columns of the run and the block, in which `1.000` is a thousand among decimal commas.
+    wholes: [Option<usize>; 2],
     pub rows: OpenRows,
 }
 
 impl Copier {
-    pub fn new(format: &Format, chunk: &Chunk, kept: &[Option<Source>]) -> Self {
+    pub fn new(format: &Format, chunk: &Chunk, table: &Table) -> Self {
         let special =
             |byte: u8| (byte == b'"') | (byte == b' ') | (byte == b'\t') | !byte.is_ascii();
         let plain = format.delimiter() == b','
+            && format.decimal() == Decimal::Point
             && !chunk
                 .bytes()
                 .iter()
                 .fold(false, |any, &byte| any | special(byte));
+        let column = |source: Option<Source>| source.map(|source| source.column);
         let mut spans: Vec<Option<(usize, usize)>> = Vec::new();
-        for column in kept.iter().map(|source| source.map(|source| source.column)) {
+        for column in table.kept.iter().copied().map(column) {
             match (spans.last_mut(), column) {
                 (Some(Some((_, last))), Some(column)) if plain && column == *last + 1 => {
                     *last = column
@@ -111,6 +116,7 @@ impl Copier {
             spans,
             plain,
             decimal: format.decimal(),
+            wholes: [table.plan.run, table.plan.block].map(column),
             rows,
         }
     }
@@ -122,6 +128,12 @@ impl Copier {
             match span {
                 Some((first, last)) if self.plain => {
                     text.extend_from_slice(record.span(first, last))
+                }
+                Some((column, _))
+                    if self.wholes.contains(&Some(column))
+                        && let Ok(whole) = record.cell(column).whole() =>
+                {
+                    text.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes())
                 }
                 Some((column, _)) => print_cell(record.cell(column), self.decimal, text),
                 None => {}

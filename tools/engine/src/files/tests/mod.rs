@@ -95,3 +95,19 @@ fn every_format_extends_into_every_other_and_reads_back_exactly() {
         assert_eq!(event, EVENTS);
     }
 }
+
+#[test]
+fn a_run_with_a_point_for_thousands_is_copied_as_that_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let [from, to] = ["from.csv", "to.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&from, "run;a;pt\n383.630;1;2,5\n1.001;0;3\n").unwrap();
+    let inputs = open(&from, &[]);
+    let target = Target::create(Some(&to), &[]).unwrap();
+    let ones = |batch: Batch| Ok::<_, FileError>((vec![1.0; batch.len()], ()));
+    let extension = Extension::new(&inputs, target, None, "w").unwrap();
+    extension.write(ones, Ok).unwrap();
+    assert_eq!(
+        std::fs::read_to_string(to).unwrap(),
+        "run,a,pt,w\n383630,1,2.5,1.0\n1001,0,3,1.0\n"
+    );
+}
