@@ -46,7 +46,8 @@ impl ImportErrorKind {
     pub(super) fn because(self, cause: impl Display) -> ImportError {
         ImportError {
             kind: self,
-            message: cause.to_string(),
+            // It may hold text of the file, which is not to steer a terminal.
+            message: (cause.to_string()).replace(|c: char| c.is_control() && c != '\n', " "),
         }
     }
 }

@@ -62,7 +62,7 @@ impl Lumi {
                 .because("this luminosity is already divided by a path's prescales; run `brilcalc lumi` without --hltpath"));
         }
         let run = pair(row, "run:fill", run)?.0;
-        let lumi = row.number(column, recorded)? * self.unit(column)?;
+        let lumi = row.number("recorded", recorded)? * self.unit(column)?;
         let extent = match (row.get("ls"), row.get("nls"), row.get("ncms")) {
             (Some(blocks), ..) => match pair(row, "ls", blocks)?.1 {
                 // The beams collided, but no data was taken.

@@ -302,3 +302,13 @@ fn a_spreadsheets_decimal_mark_needs_evidence() {
     assert_refused(recorded("450.125;62,5"), Input, "ambiguous");
     assert_refused(recorded("450.125;62"), Input, "ambiguous");
 }
+
+#[test]
+fn the_name_of_a_column_cannot_flood_or_steer_a_terminal() {
+    let lumi = format!(
+        "#run:fill,ls,recorded\u{1b}{}(/pb)\n7:1,1:1,x\n",
+        "e".repeat(1000)
+    );
+    let error = import(CSV, &lumi).unwrap_err();
+    assert_eq!(error.to_string(), "l0:2: recorded: `x` is not a number");
+}
