@@ -1,0 +1,63 @@
+//! Prescales, luminosity and perhaps a mask, with `@` between them.
+
+#![no_main]
+
+use unprescale::rows::Rows;
+use unprescale_compiler::compile;
+use unprescale_engine::import::brilcalc::{Imported, Importer, Unmatched};
+use unprescale_engine::{Engine, EventColumns, Events, Mask};
+use unprescale_fuzz::{assert_readable, target, unless_refused};
+
+target!(run);
+
+fn run(bytes: &[u8]) -> Option<()> {
+    let mut files = bytes.splitn(3, |&byte| byte == b'@');
+    let mut importer = Importer::new();
+    unless_refused(importer.add_prescales("prescales.csv", files.next()?))?;
+    unless_refused(importer.add_lumi("lumi.csv", files.next()?))?;
+    let mask = unless_refused(files.next().map(Mask::from_bytes).transpose())?;
+    let unmatched = [Unmatched::Refuse, Unmatched::Skip][bytes.len() % 2];
+    let imported = unless_refused(importer.finish(mask.as_ref(), unmatched))?;
+    imported.notes().iter().for_each(assert_readable);
+    assert_readable(imported.summary());
+
+    let mut written = Vec::new();
+    imported.mask().write(&mut written).unwrap();
+    assert!(
+        Mask::from_bytes(&written)
+            .unwrap()
+            .ranges()
+            .eq(imported.mask().ranges())
+    );
+    assert_engine_agrees(&imported);
+    Some(())
+}
+
+fn assert_engine_agrees(imported: &Imported) {
+    let engine = Engine::new(compile(imported.setup()).unwrap());
+    let rows = Rows::parse("runs.csv", imported.run_table().as_bytes(), engine.layout());
+    let runs = engine.runs(rows.unwrap()).averaged().unwrap();
+    for (run, blocks) in imported.mask().ranges() {
+        runs.row(run, *blocks.start()).unwrap();
+    }
+    let setup = engine.setup();
+    let columns = EventColumns {
+        actual: &vec![0; setup.words()],
+        raw: &[],
+        stride: setup.words(),
+        vars: &[],
+        flags: &vec![&[true][..]; setup.flags.len()],
+    };
+    let event = Events::new(columns);
+    let probabilities = runs.chain_probabilities(0, event);
+    assert_eq!(probabilities.len(), imported.effective_lumi().count());
+    for (probability, (path, lumi)) in probabilities.iter().zip(imported.effective_lumi()) {
+        let averaged = probability * runs.lumi().unwrap();
+        // Near underflow, digits are lost in either.
+        let margin = 1e-9 * lumi + 1e-300 * imported.lumi().max(1.0);
+        assert!(
+            (averaged - lumi).abs() <= margin,
+            "{path}: {averaged:e} is not {lumi:e}"
+        );
+    }
+}

@@ -1,0 +1,78 @@
+//! A CSV file of events, read, weighed, written and read again.
+
+#![no_main]
+
+use std::fs;
+use std::num::NonZero;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use unprescale::rows::Rows;
+use unprescale_compiler::compile;
+use unprescale_engine::files::{Extension, FileError, Inputs, Target};
+use unprescale_engine::weigh::Weigher;
+use unprescale_engine::{Engine, Method};
+use unprescale_fuzz::{assert_readable, target, unless_refused};
+
+const SETUP: &str = r#"setup s {
+    var pt as "Jet_pt[0]";
+    flag good;
+    item a;
+    item b { efficiency: fermi(pt, 20, 3), expected: good }
+}"#;
+const RUNS: &str = "run,block,a,b\n1,0,2,3\n1,5,4,0\n2,0,1,1\n";
+
+static WEIGHER: LazyLock<Weigher> = LazyLock::new(|| {
+    let engine = Engine::new(compile(SETUP).unwrap());
+    let runs = engine.runs(Rows::parse("runs.csv", RUNS.as_bytes(), engine.layout()).unwrap());
+    let weigher = Weigher::new(&engine, Some(&runs), Method::Inclusion);
+    weigher.unwrap().with_invalid_as_nan(true)
+});
+
+target!(run);
+
+fn run(bytes: &[u8]) -> Option<()> {
+    if bytes.starts_with(b"PAR1") {
+        return None;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let from = folder.path().join("from.csv");
+    // Parquet is slow to write.
+    let to = folder.path().join(if bytes.len().is_multiple_of(8) {
+        "to.parquet"
+    } else {
+        "to.csv"
+    });
+    fs::write(&from, bytes).unwrap();
+
+    let inputs = unless_refused(open(&from))?;
+    let before = unless_refused(events(&inputs))?;
+    let target = Target::create(Some(&to), &[]).unwrap();
+    let output = unless_refused(Extension::new(&inputs, target, None, "weight"))?;
+    assert_readable(unless_refused(WEIGHER.weigh_files(output, |_| ()))?);
+    assert_eq!(events(&open(&to).unwrap()).unwrap(), before);
+    Some(())
+}
+
+fn open(path: &Path) -> Result<Inputs, FileError> {
+    Ok(Inputs::open(&[path], WEIGHER.selection())?.with_threads(NonZero::new(1)))
+}
+
+/// All that is read of each event.
+fn events(inputs: &Inputs) -> Result<Vec<String>, FileError> {
+    let mut events = Vec::new();
+    for batch in inputs.batches() {
+        let batch = batch?;
+        events.extend((0..batch.len()).map(|i| {
+            let bits = (batch.actual[i], batch.raw[i], batch.flags[0][i]);
+            // The sum makes 0 of -0.
+            format!(
+                "{}:{} {:e} {bits:?}",
+                batch.run[i],
+                batch.block[i],
+                batch.vars[0][i] + 0.0
+            )
+        }));
+    }
+    Ok(events)
+}
