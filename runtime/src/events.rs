@@ -1,6 +1,6 @@
 //! Columns of events, in one form for every setup.
 
-use crate::lanes::Number;
+use crate::lanes::{Number, prefetch};
 
 /// The column of a `var`. Make it with `.into()` from a slice, array or vector of `f64` or `f32`.
 #[derive(Clone, Copy, Debug)]
@@ -180,6 +180,22 @@ impl<'a, B: Words> Events<'a, B> {
             *entry = bits[(at + lane) * stride + word].words()[0];
         }
         N::load_words(token, &words, |&word| word)
+    }
+
+    /// Requests the bits and vars of `count` events from `at` on, which may lie past the end.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn prefetch(&self, at: usize, count: usize, has_raw: bool, vars: usize) {
+        let (columns, at) = (&self.columns, self.start + at);
+        prefetch(columns.actual, at, count);
+        if has_raw {
+            prefetch(columns.raw, at, count);
+        }
+        for var in &columns.vars[..vars] {
+            match var {
+                VarColumn::F64(values) => prefetch(values, at, count),
+                VarColumn::F32(values) => prefetch(values, at, count),
+            }
+        }
     }
 
     /// Lends `work` a copy of the events at `places`.

@@ -17,6 +17,9 @@ use crate::setup::{Condition, Efficiency, Setup, Source};
 /// cannot be told from 0.
 const ROUNDING_NOISE: f64 = 1e-14;
 
+/// Any other remaining case occurs from this probability on. Dividing by less could overflow.
+const LEAST_REMAINING: f64 = 1e-300;
+
 /// The result of the expansion.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Network {
@@ -274,13 +277,15 @@ impl Lowering<'_, '_> {
         };
         let is_unclamped =
             |d: Draw| self.expansion.draws[d.index()].remaining_case != Formula::TRUE;
-        let least = match self.expansion.formulas.draws(case).any(is_unclamped) {
-            true => ROUNDING_NOISE,
-            // Below this, the quotient could overflow.
-            false => f64::MIN_POSITIVE,
-        };
+        let is_noisy = self.expansion.formulas.draws(case).any(is_unclamped);
         let circuit = &mut *self.expansion.circuit;
-        let size = circuit.apply(Op::Call(Function::Abs), &[remaining]);
+        let (size, least) = match is_noisy {
+            true => (
+                circuit.apply(Op::Call(Function::Abs), &[remaining]),
+                ROUNDING_NOISE,
+            ),
+            false => (remaining, LEAST_REMAINING),
+        };
         let least = circuit.number(least);
         let occurs = circuit.compare(size, Comparison::Ge, least);
         let quotient = circuit.apply(Op::Div, &[numerator, remaining]);

@@ -3,6 +3,9 @@
 use crate::events::{Events, Words};
 use crate::lanes::Number;
 
+/// How many events ahead memory is requested.
+pub(super) const AHEAD: usize = 256;
+
 /// An event in each lane. Formulas index its arrays with constants only.
 pub struct EventLanes<
     N: Number,
@@ -37,6 +40,9 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load<B: Words>(token: N::Token, events: &Events<'_, B>, at: usize) -> Self {
+        if N::WIDTH > 1 {
+            events.prefetch(at + AHEAD, N::LANES, RAW > 0, VARS);
+        }
         let mut lanes = Self {
             token,
             actual: [N::splat_word(token, 0); WORDS],

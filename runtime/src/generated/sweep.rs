@@ -2,10 +2,11 @@
 
 use std::marker::PhantomData;
 
+use super::event::AHEAD;
 use super::{Array, Formula, Load, Setup};
 use crate::events::Events;
 use crate::kernel::{Kernel, Method, Terms};
-use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add};
+use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add, prefetch};
 
 /// One method of a generated setup, at one vector level.
 pub(crate) struct Generated<S, F>(pub VectorLevel, pub PhantomData<(S, F)>);
@@ -155,6 +156,9 @@ impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job
             let at = next.min(last);
             let results = body.compute(token, &S::Lanes::<N>::load(token, &events, at), at);
             for index in 0..OUTPUTS {
+                if N::WIDTH > 1 {
+                    prefetch(outputs[index], at + AHEAD, N::LANES);
+                }
                 results[index].store(&mut outputs[index][at..]);
             }
             next += N::LANES;

@@ -10,6 +10,7 @@ mod elementary;
 mod level;
 pub mod math;
 mod pair;
+mod prefetch;
 mod scalar;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 pub use level::{Job, VectorLevel, dispatch};
 pub use pair::Pair;
+pub(crate) use prefetch::prefetch;
 pub use vector::Vector;
 
 /// The most lanes of any number that [`dispatch`] chooses. Every other count divides it.

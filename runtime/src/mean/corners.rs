@@ -4,6 +4,7 @@
 //! any number of rows equals a mean over these patterns, each taken as a run in which every item is
 //! kept always or never, with the mean probability of the pattern as its share.
 
+use super::Row;
 use crate::schema::Schema;
 use crate::sum::Sum;
 
@@ -13,43 +14,36 @@ const MOST_ITEMS: usize = 14;
 /// The same where patterns of bits are remembered, so that few events ever meet the terms.
 const MOST_ITEMS_WITH_MEMO: usize = 8;
 
-/// A share, and the keep probability of every item.
-type Row = (f64, Vec<f64>);
-
-/// The rows or their corners, whichever are fewer.
-pub(super) fn fewest(schema: &Schema, rows: Vec<Row>) -> Vec<Row> {
-    let sets = varying_sets(schema, &rows);
+/// Calls `term` with the share and inputs of the rows or of their corners, whichever are fewer. The
+/// rows have equal params.
+pub(super) fn fewest(schema: &Schema, rows: &[Row<'_>], term: &mut dyn FnMut(f64, &[f64])) {
+    let sets = varying_sets(schema, rows);
     let items = sets.concat();
     let most = match schema.key_bits {
         Some(_) => MOST_ITEMS_WITH_MEMO,
         None => MOST_ITEMS,
     };
     if items.len() > most || 1 << items.len() >= rows.len() {
-        return rows;
+        return rows.iter().for_each(|&(share, inputs)| term(share, inputs));
     }
     let mut shares = vec![Sum::default(); 1 << items.len()];
-    for (share, keeps) in &rows {
+    for (share, keeps) in rows {
         for (pattern, probability) in patterns(&sets, keeps) {
             shares[pattern].add(share * probability);
         }
     }
-    let corner = |(pattern, share): (usize, f64)| {
-        let mut keeps = rows[0].1.clone();
+    let mut inputs = rows[0].1.to_vec();
+    let shares = shares.into_iter().map(Sum::value).enumerate();
+    for (pattern, share) in shares.filter(|&(_, share)| share > 0.0) {
         for (place, &item) in items.iter().enumerate() {
-            keeps[item] = (pattern >> place & 1) as f64;
+            inputs[item] = (pattern >> place & 1) as f64;
         }
-        (share, keeps)
-    };
-    let possible = shares
-        .into_iter()
-        .map(Sum::value)
-        .enumerate()
-        .filter(|&(_, s)| s > 0.0);
-    possible.map(corner).collect()
+        term(share, &inputs);
+    }
 }
 
 /// The coherent sets, and the other items each as a set of one, whose prescales differ among the rows.
-fn varying_sets(schema: &Schema, rows: &[Row]) -> Vec<Vec<usize>> {
+fn varying_sets(schema: &Schema, rows: &[Row<'_>]) -> Vec<Vec<usize>> {
     let mut is_alone = vec![true; schema.items.len()];
     (schema.coherent.iter().flatten()).for_each(|&item| is_alone[item] = false);
     let alone = (0..is_alone.len()).filter(|&item| is_alone[item]);

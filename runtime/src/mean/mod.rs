@@ -7,7 +7,7 @@
 mod corners;
 mod memo;
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use self::memo::{KeyShape, Memo};
@@ -43,7 +43,7 @@ impl Mean {
         patterns: usize,
     ) -> Result<Self, Error> {
         let schema = model.schema();
-        let mut checked = Vec::new();
+        let (mut lumis, mut inputs) = (Vec::new(), Vec::new());
         for (row, (lumi, settings)) in rows.enumerate() {
             if !is_valid_lumi(lumi) {
                 return Err(Error::Lumi { row, value: lumi });
@@ -52,44 +52,17 @@ impl Mean {
                 let cause = Box::new(cause);
                 return Err(Error::Row { row, cause });
             }
-            checked.push((lumi, schema.inputs(settings.as_ref())));
+            lumis.push(lumi);
+            inputs.extend(schema.inputs(settings.as_ref()));
         }
-        Self::of_inputs(model, checked, patterns)
-    }
-
-    fn of_inputs(
-        model: &dyn Model,
-        rows: Vec<(f64, Vec<f64>)>,
-        patterns: usize,
-    ) -> Result<Self, Error> {
-        let schema = model.schema();
-        let lumis = rows.iter().map(|&(lumi, _)| lumi);
-        let largest = lumis.reduce(f64::max).ok_or(Error::NoRows)?;
-        if largest == 0.0 {
-            return Err(Error::NoLumi);
-        }
-        let bits = |numbers: &[f64]| Vec::from_iter(numbers.iter().map(|x| x.to_bits()));
-        let mut by_params = BTreeMap::<_, BTreeMap<_, Sum>>::new();
-        for (lumi, inputs) in rows.into_iter().filter(|&(lumi, _)| lumi > 0.0) {
-            let (keeps, params) = inputs.split_at(schema.items.len());
-            let rows = by_params.entry(bits(params)).or_default();
-            // In units of the largest, so that no sum overflows.
-            rows.entry(bits(keeps)).or_default().add(lumi / largest);
-        }
-        let lumis = by_params.values().flat_map(BTreeMap::values);
-        let total = Sum::from_iter(lumis.map(|lumi| lumi.value())).value();
+        let items = schema.items.len();
         let (mut shares, mut prepared) = (Vec::new(), Vec::new());
-        for (params, rows) in by_params {
-            let row = |(keeps, lumi): (Vec<u64>, Sum)| {
-                let keeps = keeps.into_iter().map(f64::from_bits);
-                (lumi.value() / total, keeps.collect())
-            };
-            for (share, mut inputs) in corners::fewest(schema, rows.into_iter().map(row).collect())
-            {
-                inputs.extend(params.iter().copied().map(f64::from_bits));
-                model.prepare(&inputs, &mut prepared);
+        let rows = distinct_rows(&lumis, &inputs, items)?;
+        for rows in rows.chunk_by(|a, b| order(&a.1[items..], &b.1[items..]).is_eq()) {
+            corners::fewest(schema, rows, &mut |share, inputs| {
+                model.prepare(inputs, &mut prepared);
                 shares.push(share);
-            }
+            });
         }
         Ok(Self {
             shape: KeyShape::new(schema, patterns).filter(|_| shares.len() > 1),
@@ -158,6 +131,44 @@ impl Mean {
             kernel.weigh([&probabilities, &chains], events, weights);
         }
     }
+}
+
+/// A share of the luminosity, and a run's inputs: the keep probabilities, and then the params.
+type Row<'a> = (f64, &'a [f64]);
+
+/// By bits, since a param of -0 is not one of 0.
+fn order(a: &[f64], b: &[f64]) -> Ordering {
+    (a.iter().map(|x| x.to_bits())).cmp(b.iter().map(|x| x.to_bits()))
+}
+
+/// The rows that have luminosity, with equal ones merged and those of equal params together.
+fn distinct_rows<'a>(
+    lumis: &[f64],
+    inputs: &'a [f64],
+    items: usize,
+) -> Result<Vec<Row<'a>>, Error> {
+    let largest = lumis
+        .iter()
+        .copied()
+        .reduce(f64::max)
+        .ok_or(Error::NoRows)?;
+    if largest == 0.0 {
+        return Err(Error::NoLumi);
+    }
+    let width = inputs.len() / lumis.len();
+    // In units of the largest, so that no sum overflows.
+    let row = |(row, lumi): (usize, &f64)| (lumi / largest, &inputs[row * width..][..width]);
+    let mut rows: Vec<Row<'a>> = lumis
+        .iter()
+        .enumerate()
+        .filter(|row| *row.1 > 0.0)
+        .map(row)
+        .collect();
+    rows.sort_by(|a, b| order(&a.1[items..], &b.1[items..]).then_with(|| order(a.1, b.1)));
+    let lumi = |rows: &[Row<'_>]| Sum::from_iter(rows.iter().map(|row| row.0)).value();
+    let total = lumi(&rows);
+    let equal = rows.chunk_by(|a, b| order(a.1, b.1).is_eq());
+    Ok(equal.map(|rows| (lumi(rows) / total, rows[0].1)).collect())
 }
 
 #[cfg(test)]

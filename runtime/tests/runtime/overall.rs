@@ -67,7 +67,7 @@ fn no_remaining_case_gives_an_absurd_weight() {
         actual: rare::Bits::up,
         x,
     };
-    assert_close(run.division(&event(700.0)), 3.0 / 0.505);
+    assert_close(run.division(&event(690.0)), 3.0 / 0.505);
     assert_close(run.division(&event(720.0)), 6.0);
     assert!(run.inclusion(&event(30.0)).is_nan());
     assert!(
