@@ -107,7 +107,7 @@ fn files_from_a_spreadsheet() {
             b"Run\tblock\tlow\tp\xe9riode\r1\t5\t2,0\t\xe9t\xe9\r",
         )
         .with("events.csv", utf16(&format!("\u{feff}{events}")));
-    let clean = ",RUN,Block,pt,low,high,note,weight\n0,1.0,5,20.5,TRUE,FALSE,\"a, b\",4.0\n1,1,6,50,1,1,é,1.6\n";
+    let clean = ",RUN,Block,pt,low,high,note,weight\n0,1,5,20.5,TRUE,FALSE,\"a, b\",4.0\n1,1,6,50,1,1,é,1.6\n";
     assert_eq!(folder.run(WEIGH).success().stdout, clean);
 }
 
