@@ -13,7 +13,7 @@ cargo fetch --quiet
 
 # seconds LABEL [CARGO FLAGS]
 seconds() {
-    local TIMEFORMAT="%6.1R s  $1"
+    local TIMEFORMAT="%1R s  $1"
     shift
     time cargo build --quiet "$@"
 }

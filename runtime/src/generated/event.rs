@@ -3,9 +3,6 @@
 use crate::events::{Events, Words};
 use crate::lanes::Number;
 
-/// How many events ahead memory is requested.
-pub(super) const AHEAD: usize = 256;
-
 /// An event in each lane. Formulas index its arrays with constants only.
 pub struct EventLanes<
     N: Number,
@@ -31,6 +28,9 @@ pub trait Load<N: Number> {
     /// Reads the events from `at` on.
     fn load<B: Words>(token: N::Token, events: &Events<'_, B>, at: usize) -> Self;
 
+    /// Requests the memory that [`load`](Self::load) would read.
+    fn prefetch<B: Words>(events: &Events<'_, B>, at: usize);
+
     /// The words of the raw bits.
     fn raw_words(&self) -> &[N::Word];
 }
@@ -40,9 +40,6 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load<B: Words>(token: N::Token, events: &Events<'_, B>, at: usize) -> Self {
-        if N::WIDTH > 1 {
-            events.prefetch(at + AHEAD, N::LANES, RAW > 0, VARS);
-        }
         let mut lanes = Self {
             token,
             actual: [N::splat_word(token, 0); WORDS],
@@ -63,6 +60,11 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
             lanes.flags[flag] = events.load_flag::<N>(token, at, flag);
         }
         lanes
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn prefetch<B: Words>(events: &Events<'_, B>, at: usize) {
+        events.prefetch(at, N::LANES, RAW > 0, VARS);
     }
 
     #[inline(always)]

@@ -2,11 +2,18 @@
 
 use std::marker::PhantomData;
 
-use super::event::AHEAD;
 use super::{Array, Formula, Load, Setup};
 use crate::events::Events;
 use crate::kernel::{Kernel, Method, Terms};
 use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add, prefetch};
+
+/// Memory is requested [`AHEAD`] events early where a formula has more operations than this. Under a
+/// shorter one the processor runs ahead by itself, and requests only slow it down.
+const LONG_FORMULA: usize = 64;
+const AHEAD: usize = 256;
+
+/// Columns up to this long are likely to be in the cache already.
+const MOST_IN_CACHE: usize = 1 << 15;
 
 /// One method of a generated setup, at one vector level.
 pub(crate) struct Generated<S, F>(pub VectorLevel, pub PhantomData<(S, F)>);
@@ -150,15 +157,17 @@ impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job
         let Self { body, events, .. } = self;
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
         let last = events.len() - N::LANES;
+        let is_far = events.columns.actual.len() > MOST_IN_CACHE;
         let mut next = 0;
         while next < events.len() {
             // The last vector overlaps the one before, in place of a loop for the rest.
             let at = next.min(last);
+            if N::WIDTH > 1 && F::SIZE > LONG_FORMULA && is_far {
+                S::Lanes::<N>::prefetch(&events, at + AHEAD);
+                prefetch(outputs[0], at + AHEAD, N::LANES);
+            }
             let results = body.compute(token, &S::Lanes::<N>::load(token, &events, at), at);
             for index in 0..OUTPUTS {
-                if N::WIDTH > 1 {
-                    prefetch(outputs[index], at + AHEAD, N::LANES);
-                }
                 results[index].store(&mut outputs[index][at..]);
             }
             next += N::LANES;

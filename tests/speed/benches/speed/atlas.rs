@@ -9,7 +9,8 @@ use crate::samples::{bits, compile, run_table};
 
 unprescale::compile_file!("../cases/atlas_menu/setup.trg");
 
-const EVENTS: usize = 4096;
+/// Too many for a branch predictor to learn.
+const EVENTS: usize = 1 << 14;
 
 /// A loop that does less than an exact one must: it gives each item its first seed alone, and takes
 /// coherent items as independent. So it is a lower bound on the time of an exact loop.

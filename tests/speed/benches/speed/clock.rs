@@ -1,5 +1,6 @@
 //! Criterion, with the times kept for ratios.
 
+use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,9 @@ use unprescale::VectorLevel;
 
 pub struct Clock {
     criterion: Criterion,
+    round: usize,
+    /// The best time of each benchmark so far.
+    best: HashMap<String, f64>,
     lines: Vec<String>,
 }
 
@@ -21,21 +25,31 @@ pub enum Target {
 impl Clock {
     pub fn new() -> Self {
         let criterion = Criterion::default()
-            .warm_up_time(Duration::from_millis(200))
-            .measurement_time(Duration::from_millis(800))
-            .sample_size(40)
+            .warm_up_time(Duration::from_millis(30))
+            .measurement_time(Duration::from_millis(100))
+            .sample_size(10)
             .nresamples(2000);
         Self {
             criterion,
+            round: 0,
+            best: HashMap::new(),
             lines: Vec::new(),
         }
     }
 
-    /// The nanoseconds for each event. It is the lower quartile of the samples, since other work on
-    /// the machine only ever adds time.
+    /// Starts the figures anew, and keeps the best times.
+    pub fn next_round(&mut self) {
+        self.round += 1;
+        self.lines.clear();
+    }
+
+    /// The nanoseconds for each event: the best median of any round, since other work on the machine
+    /// only ever adds time.
     pub fn time<R>(&mut self, name: &str, events: usize, mut work: impl FnMut() -> R) -> f64 {
         let mut samples = Vec::new();
-        let mut group = self.criterion.benchmark_group("speed");
+        let mut group = self
+            .criterion
+            .benchmark_group(format!("round {}", self.round));
         group.throughput(Throughput::Elements(events as u64));
         group.sampling_mode(SamplingMode::Flat);
         group.bench_function(name, |bencher| {
@@ -49,7 +63,9 @@ impl Clock {
         });
         group.finish();
         samples.sort_by(f64::total_cmp);
-        samples[samples.len() / 4]
+        let best = self.best.entry(name.to_owned()).or_insert(f64::INFINITY);
+        *best = best.min(samples[samples.len() / 2]);
+        *best
     }
 
     /// Notes the ratio of two times.

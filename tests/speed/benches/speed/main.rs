@@ -21,6 +21,9 @@ unprescale::compile_file!("../cases/three_chains/setup.trg");
 unprescale::compile_file!("../cases/three_chains_observed/setup.trg");
 unprescale::compile_file!("../cases/turn_ons/setup.trg");
 
+/// A shared machine changes its speed within seconds, so both times of a ratio get many short chances.
+const ROUNDS: usize = 8;
+
 fn main() {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-'));
     let groups = [
@@ -29,14 +32,24 @@ fn main() {
         ("atlas", atlas::measure),
         ("averages", averages::measure),
         ("interpreter", interpreter::measure),
-        ("compiling", compiling::measure),
+    ];
+    let long_groups = [
+        ("compiling", compiling::measure as fn(&mut Clock)),
         ("scaling", scaling::measure),
     ];
+    let is_wanted =
+        |&(name, _): &(&str, _)| wanted.as_ref().is_none_or(|wanted| name.contains(wanted));
     let mut clock = Clock::new();
-    for (name, measure) in groups {
-        if wanted.as_ref().is_none_or(|wanted| name.contains(wanted)) {
-            measure(&mut clock);
-        }
+    for _ in 0..ROUNDS {
+        clock.next_round();
+        groups
+            .into_iter()
+            .filter(is_wanted)
+            .for_each(|(_, measure)| measure(&mut clock));
     }
+    long_groups
+        .into_iter()
+        .filter(is_wanted)
+        .for_each(|(_, measure)| measure(&mut clock));
     clock.print_ratios();
 }
