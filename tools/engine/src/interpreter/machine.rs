@@ -8,9 +8,9 @@ use unprescale_compiler::circuit::{BitTest, Comparison, Function, Op, Question};
 
 use super::tape::{Instruction, Register, Tape, ZERO};
 
-/// The numbers in a register. With AVX-512 that is 256 events in 2 kB, so that the registers in use
+/// The numbers in a register. With AVX-512 that is 512 events in 4 kB, so that the registers in use
 /// fit the first-level cache.
-const DEPTH: usize = 8;
+const DEPTH: usize = 16;
 
 /// One pass of a tape over at least [`Number::LANES`] events.
 pub(super) struct Pass<'a, 'b> {
