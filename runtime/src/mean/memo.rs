@@ -4,6 +4,9 @@
 //! room is summed anew each time. Either way the sum is the kernel's, so no weight depends on which
 //! events came before.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::OnceLock;
 
 use crate::events::{Events, Words};
