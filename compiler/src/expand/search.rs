@@ -38,7 +38,7 @@ impl Expansion<'_> {
             let mut best: Option<Candidate> = None;
             for order in &orders {
                 let last_step = last_step.min(self.formulas.steps + allowance);
-                best = self.better(formula, order.clone(), last_step, best);
+                best = (self.try_order(formula, order.clone(), last_step, best.as_ref())).or(best);
             }
             if let Some(best) = best {
                 return Ok(self.polish(formula, best));
@@ -48,60 +48,48 @@ impl Expansion<'_> {
         Err(OutOfSteps(formula))
     }
 
-    /// Tries an order, and keeps it unless it is worse than the best or takes too long.
-    fn better(
+    /// What an order gives, unless that is worse than the best or takes too long.
+    fn try_order(
         &mut self,
         formula: Formula,
         order: Order,
         last_step: u64,
-        best: Option<Candidate>,
+        best: Option<&Candidate>,
     ) -> Option<Candidate> {
         let mut pass = Pass {
             order: Some(order),
             last_step,
-            most_problems: (best.as_ref()).map_or(usize::MAX, |best| best.problems * 17 / 16 + 8),
+            most_problems: best.map_or(usize::MAX, |best| best.problems * 17 / 16 + 8),
             solved: FxHashMap::default(),
         };
-        let Ok(node) = self.solve(formula, &mut pass) else {
-            return best;
-        };
+        let node = self.solve(formula, &mut pass).ok()?;
         let operations = self.circuit.operations(&[node], |_| true);
         self.formulas.steps += operations as u64;
-        match best {
-            Some(best) if best.operations < operations => Some(best),
-            _ => Some(Candidate {
-                order: pass.order?,
-                node,
-                operations,
-                problems: pass.solved.len(),
-            }),
-        }
+        let candidate = Candidate {
+            order: pass.order?,
+            node,
+            operations,
+            problems: pass.solved.len(),
+        };
+        (best.is_none_or(|best| operations <= best.operations)).then_some(candidate)
     }
 
     fn polish(&mut self, formula: Formula, first: Candidate) -> Node {
-        let (start, node) = (self.formulas.steps, first.node);
+        let start = self.formulas.steps;
         let steps = (self.polish_steps).min(polish_steps(first.operations as u64));
         let mut best = self.shuffle(formula, first, start + steps / 4 * 3);
         let is_plain = |draw| self.sharing_a_number(formula, draw).len() <= 1;
-        if let Some(order) = best.as_ref().map(|best| best.order.clone())
-            && steps > 0
-            && self.formulas.draws(formula).all(is_plain)
-        {
-            let order = self.refine(formula, order, start + steps);
-            best = self.better(formula, order, start + 2 * steps, best);
+        if steps > 0 && self.formulas.draws(formula).all(is_plain) {
+            let order = self.refine(formula, best.order.clone(), start + steps);
+            best = (self.try_order(formula, order, start + 2 * steps, Some(&best))).unwrap_or(best);
         }
         self.polish_steps = (self.polish_steps).saturating_sub(self.formulas.steps - start);
         self.formulas.steps = start;
-        best.map_or(node, |best| best.node)
+        best.node
     }
 
     /// Moves one draw at a time, mostly among the early ones, which matter most.
-    fn shuffle(
-        &mut self,
-        formula: Formula,
-        mut best: Candidate,
-        last_step: u64,
-    ) -> Option<Candidate> {
+    fn shuffle(&mut self, formula: Formula, mut best: Candidate, last_step: u64) -> Candidate {
         let count = best.order.draws.len();
         let mut state = 0x9e37_79b9_7f4a_7c15_u64;
         let mut below = |bound: usize| {
@@ -122,8 +110,8 @@ impl Expansion<'_> {
             let draw = draws.remove(from);
             draws.insert(to, draw);
             let order = Order::new(draws, best.order.busiest_first);
-            best = self.better(formula, order, last_step, Some(best))?;
+            best = (self.try_order(formula, order, last_step, Some(&best))).unwrap_or(best);
         }
-        Some(best)
+        best
     }
 }

@@ -1,5 +1,6 @@
 //! Tests of the compiler through its public interface.
 
+mod expansion;
 mod language;
 mod limits;
 mod mistakes;
