@@ -184,7 +184,7 @@ impl<'a, B: Words> Events<'a, B> {
 
     /// Requests the bits and vars of `count` events from `at` on, which may lie past the end.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn prefetch(&self, at: usize, count: usize, has_raw: bool, vars: usize) {
+    pub fn prefetch(&self, at: usize, count: usize, has_raw: bool, vars: usize) {
         let (columns, at) = (&self.columns, self.start + at);
         prefetch(columns.actual, at, count);
         if has_raw {

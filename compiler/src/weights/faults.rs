@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::acceptance::tests;
+use super::range::is_probability;
 use crate::circuit::{BitTest, Circuit, Comparison, Node, Op, Question};
 use crate::expand::{Network, Overall};
 use crate::setup::{Setup, Source};
@@ -55,6 +56,9 @@ pub(super) fn faults(setup: &Setup, circuit: &mut Circuit, network: &Network) ->
             continue;
         };
         for value in (efficiency.arms.iter().map(|arm| arm.value)).chain([efficiency.last]) {
+            if is_probability(circuit, value, expected) {
+                continue;
+            }
             let wrong = outside(circuit, value, Node::ZERO, Node::ONE);
             add(
                 circuit,

@@ -10,6 +10,7 @@
 mod acceptance;
 mod faults;
 mod keys;
+mod range;
 
 use self::acceptance::Acceptance;
 pub use self::faults::{Fault, FaultKind};

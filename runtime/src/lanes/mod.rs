@@ -20,7 +20,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 pub use level::{Job, VectorLevel, dispatch};
 pub use pair::Pair;
-pub(crate) use prefetch::prefetch;
+pub use prefetch::prefetch;
 pub use vector::Vector;
 
 /// The most lanes of any number that [`dispatch`] chooses. Every other count divides it.

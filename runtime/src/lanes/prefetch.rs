@@ -8,7 +8,7 @@ const LINE: usize = 64;
 
 /// Requests `count` entries from `start` on. They may lie past the end: a request reads nothing.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn prefetch<T>(column: &[T], start: usize, count: usize) {
+pub fn prefetch<T>(column: &[T], start: usize, count: usize) {
     let first = column.as_ptr().wrapping_add(start).cast::<i8>();
     for line in 0..(count * size_of::<T>()).div_ceil(LINE) {
         request(first.wrapping_add(line * LINE));

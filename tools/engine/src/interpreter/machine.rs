@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use unprescale::internal::{Events, Terms};
-use unprescale::lanes::{Job, Number, math};
+use unprescale::lanes::{Job, Number, math, prefetch};
 use unprescale_compiler::circuit::{BitTest, Comparison, Function, Op, Question};
 
 use super::tape::{Instruction, Register, Tape, ZERO};
@@ -134,7 +134,7 @@ impl Job for Pass<'_, '_> {
         }
         while machine.start < len {
             machine.count = depth.min((len - machine.start).div_ceil(N::LANES));
-            machine.block(self.terms);
+            machine.block(self.terms, self.outputs.first().map_or(&[], |first| first));
             for (index, output) in self.outputs.iter_mut().enumerate() {
                 let values = match sums {
                     0 => machine.numbers.at(tape.outputs[index]),
@@ -167,7 +167,7 @@ impl<N: Number> Machine<'_, N> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn block(&self, terms: Terms<'_>) {
+    fn block(&self, terms: Terms<'_>, output: &[f64]) {
         let (token, tape) = (self.token, self.tape);
         let [actual, raw] = tape.words;
         for word in 0..actual {
@@ -193,7 +193,14 @@ impl<N: Number> Machine<'_, N> {
                     self.numbers.cells[register].set(N::splat(token, prepared[place]));
                 }
             }
-            for instruction in &tape.instructions[if term == 0 { 0 } else { tape.shared }..] {
+            let instructions = &tape.instructions[if term == 0 { 0 } else { tape.shared }..];
+            for (index, instruction) in instructions.iter().enumerate() {
+                // A little at each instruction, so that memory works while the arithmetic does.
+                if term == 0 && index < self.count && N::WIDTH > 1 {
+                    let at = self.start + index * N::LANES;
+                    (self.events).prefetch(at + DEPTH * N::LANES, N::LANES, raw > 0, tape.vars);
+                    prefetch(output, at, N::LANES);
+                }
                 self.execute(instruction);
             }
             for (index, &output) in tape.outputs.iter().enumerate().filter(|_| is_mean) {

@@ -41,6 +41,8 @@ pub(crate) struct Tape {
     pub(super) conditions: usize,
     /// The words of actual and of raw bits that are read.
     pub(super) words: [usize; 2],
+    /// One more than the last var that is read.
+    pub(super) vars: usize,
     pub(super) tables: Vec<Vec<f64>>,
 }
 
@@ -143,7 +145,7 @@ impl Tape {
         })
     }
 
-    /// Notes the words and copies the table that an operation reads.
+    /// Notes the words and vars, and copies the table that an operation reads.
     fn note(&mut self, circuit: &Circuit, op: Op) -> Op {
         let mut copy = |table: usize| {
             self.tables.push(circuit.tables()[table].clone());
@@ -152,6 +154,7 @@ impl Tape {
         match op {
             Op::Bin(table) => return Op::Bin(copy(table)),
             Op::Lookup(table) => return Op::Lookup(copy(table)),
+            Op::Var(var) => self.vars = self.vars.max(var + 1),
             Op::Test(test) => {
                 let own = test.word + 1;
                 let words = match test.question {
