@@ -23,6 +23,7 @@ pub mod circuit;
 mod compiled;
 #[doc(hidden)]
 pub mod diagnostic;
+#[doc(hidden)]
 pub mod emit;
 mod expand;
 #[doc(hidden)]

@@ -63,7 +63,7 @@ impl Source {
         &self.text
     }
 
-    /// As [`compile`], with the errors rendered.
+    /// Checks the setup, and expands its formulas.
     pub fn compile(&self) -> Result<Compiled, Mistakes> {
         compile(&self.text).map_err(|errors| Mistakes::new(self, &errors))
     }
@@ -121,7 +121,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Cause>
 
 /// The errors in a setup, in the style of rustc. The first lacks its `error: `, which whoever prints
 /// an error puts in front.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Mistakes {
     pub(crate) messages: Vec<String>,
 }
@@ -142,6 +142,13 @@ impl Mistakes {
 impl fmt::Display for Mistakes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.messages.join("\n\nerror: "))
+    }
+}
+
+/// As `Display`, since this is what `unwrap` and `main` print.
+impl fmt::Debug for Mistakes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

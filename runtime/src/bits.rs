@@ -9,6 +9,7 @@ use crate::schema::Schema;
 /// The methods of a setup's `Bits`. They are in a trait so that no item's name can clash with one.
 ///
 /// Items count from 0 in the order of their declaration, and item `i` is bit `i % 64` of word `i / 64`.
+/// The trait is not for implementing by hand.
 pub trait BitSet:
     Copy
     + Default

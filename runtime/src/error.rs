@@ -174,7 +174,11 @@ pub enum Invalid {
         value: f64,
     },
     /// The run table has no row for the event, so that it has no weight at all.
-    Unknown(Error),
+    #[non_exhaustive]
+    NoRow {
+        /// The unknown run or block.
+        cause: Error,
+    },
 }
 
 impl fmt::Display for Invalid {
@@ -203,7 +207,7 @@ impl fmt::Display for Invalid {
                 "the event was accepted, but the probability of that is {value}: is an item \
                  disabled, or an efficiency 0?"
             ),
-            Self::Unknown(error) => error.fmt(f),
+            Self::NoRow { cause } => cause.fmt(f),
         }
     }
 }

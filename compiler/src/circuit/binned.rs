@@ -79,6 +79,11 @@ impl Circuit {
         node
     }
 
+    /// The values of a `binned` of constants. None for any other node.
+    pub(crate) fn cells(&self, node: Node) -> &[f64] {
+        self.maps.get(&node).map_or(&[], |map| &map.values)
+    }
+
     /// One grid for all of a nested map, if it holds only constants and is not too large.
     fn flatten(&self, outer: &Axis, values: &[Node]) -> Option<Map> {
         let mut axes = vec![outer.clone()];

@@ -287,3 +287,28 @@ impl Formulas {
         formula
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Gate::{All, Any};
+    use super::*;
+
+    #[test]
+    fn equal_problems_are_one_formula() {
+        let mut formulas = Formulas::new();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|draw| formulas.literal(Draw(draw), true));
+        let not_a = formulas.not(a);
+        for (outer, inner, deciding) in [(Any, All, Formula::TRUE), (All, Any, Formula::FALSE)] {
+            assert_eq!(formulas.gate(outer, &[b, b]), b);
+            assert_eq!(formulas.gate(outer, &[a, b, not_a]), deciding);
+            let parts: [&[_]; 4] = [&[a, c], &[a, b, c], &[b, c, d], &[a, b, d]];
+            let [ac, abc, bcd, abd] = parts.map(|parts| formulas.gate(inner, parts));
+            assert_eq!(formulas.gate(outer, &[abc, ac, c]), c);
+            let rest = formulas.gate(outer, &[ac, bcd, abd]);
+            assert_eq!(formulas.under(outer, &rest), [ac, bcd, abd]);
+            assert_eq!(formulas.gate(outer, &[abd, abc, bcd, ac]), rest);
+            let with_b = formulas.gate(outer, &[ac, b]);
+            assert_eq!(formulas.gate(outer, &[abc, bcd, ac, b]), with_b);
+        }
+    }
+}

@@ -82,15 +82,21 @@ impl Lint<'_> {
     fn values(&mut self, efficiency: &Efficiency) {
         let arms = efficiency.arms.iter().map(|arm| (arm.value, arm.span));
         for (value, span) in arms.chain([(efficiency.last, efficiency.span)]) {
-            if let Some(value) = self
-                .compiled
-                .circuit()
-                .constant(value)
-                .filter(|value| !(0.0..=1.0).contains(value))
-            {
+            let circuit = self.compiled.circuit();
+            // In a map, NaN marks a bin without a measurement.
+            let cells = circuit
+                .cells(value)
+                .iter()
+                .copied()
+                .filter(|cell| !cell.is_nan());
+            let mut values = circuit.constant(value).into_iter().chain(cells);
+            if let Some(value) = values.find(|value| !(0.0..=1.0).contains(value)) {
                 self.warnings.push(
-                    Diagnostic::warning(span, format!("an efficiency of {value:?} is not between 0 and 1"))
-                        .help("every accepted event in which it is expected weighs NaN: write a fraction, such as 0.95"),
+                    Diagnostic::warning(
+                        span,
+                        format!("an efficiency of {value:?} is not between 0 and 1"),
+                    )
+                    .help("accepted events that get it weigh NaN: write a fraction, such as 0.95"),
                 );
             }
         }

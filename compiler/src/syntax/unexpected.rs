@@ -114,6 +114,9 @@ fn hint(previous: Option<Token<'_>>, found: Token<'_>, expected: &Expected<'_>) 
         Token::Minus if expected.has("as") => {
             "a name cannot hold `-`; `name as \"column\"` keeps the name of a column"
         }
+        Token::OpenBracket if expected.has("as") => {
+            "an entry of a list is a column, as in `var pt as \"Jet_pt[0]\";`"
+        }
         _ if expected.has("else") && expected.0.len() == 1 => "every `if` needs an `else`",
         _ => return None,
     };

@@ -1,9 +1,9 @@
 //! Ways to look at a compiled setup.
 //!
 //! ```
-//! use unprescale_compiler::{compile, view::View};
+//! use unprescale_compiler::{Source, view::View};
 //!
-//! let compiled = compile("setup pair { item a; item b; }").unwrap();
+//! let compiled = Source::new("pair.trg", "setup pair { item a; item b; }").compile().unwrap();
 //! let text = View::new(&compiled).text();
 //! assert!(text.contains("P = 1 - (1 - p_a) · (1 - p_b)"));
 //! ```
@@ -95,8 +95,9 @@ impl<'a> View<'a> {
         };
         let mut setup = self.compiled.setup.clone();
         (setup.chains, setup.division) = (vec![chain.clone()], None);
-        let compiled =
-            (self.compiled.vary(setup)).map_err(|error| ViewError::TooEntangled(error.message))?;
+        let compiled = (self.compiled.vary(setup)).map_err(|error| ViewError::TooEntangled {
+            message: error.message,
+        })?;
         Ok(Self {
             compiled: Cow::Owned(compiled),
             is_one_chain: true,
@@ -105,6 +106,7 @@ impl<'a> View<'a> {
     }
 
     /// What is shown: the setup, or the setup with its one chain.
+    #[doc(hidden)]
     pub fn compiled(&self) -> &Compiled {
         &self.compiled
     }
@@ -120,6 +122,7 @@ impl<'a> View<'a> {
     }
 
     /// The equations of [`text`](Self::text) as one `aligned` environment, for MathJax.
+    #[doc(hidden)]
     pub fn math(&self) -> String {
         latex::aligned(&self.formula())
     }
@@ -177,10 +180,20 @@ pub enum ViewError {
         /// The names of the first chains.
         first: Vec<String>,
     },
-    /// The sum over patterns is too long to list. This is its number of terms.
-    TooManyPatterns(String),
-    /// The expansion of one chain ran out of steps. This is the message.
-    TooEntangled(String),
+    /// The sum over patterns is too long to list.
+    #[non_exhaustive]
+    TooManyPatterns {
+        /// Its number of terms, which may be too large for any number type.
+        #[doc(hidden)]
+        terms: String,
+    },
+    /// The expansion of one chain ran out of steps.
+    #[non_exhaustive]
+    TooEntangled {
+        /// Names the items.
+        #[doc(hidden)]
+        message: String,
+    },
 }
 
 impl fmt::Display for ViewError {
@@ -210,12 +223,12 @@ impl fmt::Display for ViewError {
                     first.join(", ")
                 )
             }
-            Self::TooManyPatterns(terms) => write!(
+            Self::TooManyPatterns { terms } => write!(
                 f,
                 "the sum over patterns has {terms} terms, past the limit of {MAX_PATTERN_TERMS}; \
                  show one chain, or the simplified formula"
             ),
-            Self::TooEntangled(message) => f.write_str(message),
+            Self::TooEntangled { message } => f.write_str(message),
         }
     }
 }

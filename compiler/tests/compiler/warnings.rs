@@ -297,3 +297,10 @@ fn the_end_of_run_error() {
     );
     assert!(notes[0].message().ends_with("about 0.0020%"));
 }
+
+#[test]
+fn a_map_in_per_cent() {
+    let map = |values| format!("var pt; item a {{ efficiency: binned(pt, [0, 1, 2], {values}) }}");
+    assert_warns(&map("[nan, 0.95]"), &[]);
+    assert_warns(&map("[0.5, 95]"), &["an efficiency of 95.0 is not"]);
+}

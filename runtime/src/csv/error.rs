@@ -69,6 +69,7 @@ pub enum TableErrorKind {
         found: usize,
     },
     /// A column in memory is longer or shorter than the first.
+    #[doc(hidden)]
     #[non_exhaustive]
     ColumnLength {
         /// The length of the first column.
@@ -95,6 +96,7 @@ pub enum TableErrorKind {
     /// A number such as `1,000`, whose mark may set off thousands or decimals.
     AmbiguousNumber,
     /// A cell is neither 0 nor 1, true nor false.
+    #[doc(hidden)]
     NotABit,
     /// A run or block is no whole number that fits 32 bits.
     NotAWholeNumber,
@@ -118,6 +120,8 @@ pub enum TableErrorKind {
     },
     /// The luminosities of a period are all zero.
     PeriodWithoutLumi,
+    /// The luminosities add up to more than a number can hold.
+    TotalLumi,
 }
 
 impl TableError {
@@ -320,9 +324,13 @@ impl fmt::Display for TableError {
                 };
                 write!(
                     f,
-                    "{value} repeats {noun} {first}; each run, or run and block, has one row"
+                    "{value} repeats {noun} {first}; each run, or each run and `block`, has one row"
                 )
             }
+            TotalLumi => write!(
+                f,
+                "with {value} the luminosities add up to infinity; use a larger unit"
+            ),
             PeriodWithoutLumi if value.0.is_empty() => f.write_str("every luminosity is 0"),
             PeriodWithoutLumi => write!(f, "period {value} has no luminosity"),
         }

@@ -57,7 +57,7 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     fn diagnosis<N: Number>(run: &Self::Prepared, event: &Self::Lanes<N>) -> [N; 2];
 }
 
-/// A [`Setup`] that has a `division`.
+/// A [`Setup`] that has a `division`. It is not for implementing by hand.
 pub trait Divided: Setup {
     #[doc(hidden)]
     type Division: Formula<Self>;

@@ -83,8 +83,6 @@ pub trait Number:
     ) -> Self::Word;
     /// Writes numbers.
     fn store(self, out: &mut [f64]);
-    /// Writes words.
-    fn store_words(word: Self::Word, out: &mut [u64]);
 
     /// The lanes that are not zero.
     fn any_bit(word: Self::Word) -> Self::Mask;
@@ -94,8 +92,6 @@ pub trait Number:
     fn shift_right(word: Self::Word, by: u32) -> Self::Word;
     /// Shifts each lane up by less than 64 bits.
     fn shift_left(word: Self::Word, by: u32) -> Self::Word;
-    /// `yes` where the mask holds, `no` elsewhere.
-    fn select_word(mask: Self::Mask, yes: Self::Word, no: Self::Word) -> Self::Word;
     /// The IEEE 754 encoding of each lane.
     fn to_word(self) -> Self::Word;
     /// The numbers with these encodings.

@@ -115,13 +115,6 @@ impl<N: Number> Number for Pair<N> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn store_words(word: Self::Word, out: &mut [u64]) {
-        let (first, second) = out[..Self::LANES].split_at_mut(N::LANES);
-        N::store_words(word.0, first);
-        N::store_words(word.1, second);
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn any_bit(word: Self::Word) -> Self::Mask {
         Pair(N::any_bit(word.0), N::any_bit(word.1))
     }
@@ -139,14 +132,6 @@ impl<N: Number> Number for Pair<N> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn shift_left(word: Self::Word, by: u32) -> Self::Word {
         Pair(N::shift_left(word.0, by), N::shift_left(word.1, by))
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn select_word(mask: Self::Mask, yes: Self::Word, no: Self::Word) -> Self::Word {
-        Pair(
-            N::select_word(mask.0, yes.0, no.0),
-            N::select_word(mask.1, yes.1, no.1),
-        )
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

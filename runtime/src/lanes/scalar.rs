@@ -61,11 +61,6 @@ impl Number for f64 {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn store_words(word: u64, out: &mut [u64]) {
-        out[0] = word;
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn any_bit(word: u64) -> bool {
         word != 0
     }
@@ -83,11 +78,6 @@ impl Number for f64 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn shift_left(word: u64, by: u32) -> u64 {
         word << by
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn select_word(mask: bool, yes: u64, no: u64) -> u64 {
-        select_unpredictable(mask, yes, no)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

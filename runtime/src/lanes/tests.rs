@@ -308,16 +308,14 @@ impl Job for Words {
         let word = N::load_words(token, &items, |item| item[1]);
         let odd = N::any_bit(word & N::splat_word(token, 1));
         let mask = odd ^ N::load_flags(token, &flags) & N::splat_mask(token, true);
-        let (mut words, mut wide) = ([0; MAX_LANES], [0.0; MAX_LANES]);
-        N::store_words(
-            N::select_word(mask, N::shift_right(word, 58), !N::shift_left(word, 3)),
-            &mut words,
-        );
+        let (mut words, mut wide) = ([0.0; MAX_LANES], [0.0; MAX_LANES]);
+        let shifted = [N::shift_right(word, 58), !N::shift_left(word, 3)].map(N::from_word);
+        N::select(mask, shifted[0], shifted[1]).store(&mut words);
         N::load_f32(token, &narrow).store(&mut wide);
         for lane in 0..N::LANES {
             let word = items[lane][1];
             assert_eq!(
-                words[lane],
+                words[lane].to_bits(),
                 if (lane % 2 == 1) != flags[lane] {
                     word >> 58
                 } else {

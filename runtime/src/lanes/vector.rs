@@ -98,11 +98,6 @@ impl<S: Simd> Number for Vector<S> {
         self.0.store_slice(&mut out[..Self::LANES]);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn store_words(word: Self::Word, out: &mut [u64]) {
-        word.store_slice(&mut out[..Self::LANES]);
-    }
-
     #[inline]
     fn any_bit(word: Self::Word) -> Self::Mask {
         word.simd_ne(0)
@@ -121,11 +116,6 @@ impl<S: Simd> Number for Vector<S> {
     #[inline]
     fn shift_left(word: Self::Word, by: u32) -> Self::Word {
         word << by
-    }
-
-    #[inline]
-    fn select_word(mask: Self::Mask, yes: Self::Word, no: Self::Word) -> Self::Word {
-        mask.select(yes, no)
     }
 
     #[inline]

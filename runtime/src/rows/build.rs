@@ -245,8 +245,14 @@ impl<'a> Builder<'a> {
             return Ok(());
         };
         let mut has_lumi = vec![false; periods.len()];
+        let mut total = 0.0;
         for entry in &self.entries {
             has_lumi[entry.period] |= entry.lumi > 0.0;
+            total += entry.lumi;
+            if total == f64::INFINITY {
+                let value = format!("{:e}", entry.lumi);
+                return Err(self.places.error(entry.line, column, &value, TotalLumi));
+            }
         }
         match self.entries.iter().find(|entry| !has_lumi[entry.period]) {
             Some(entry) => Err(self.places.error(

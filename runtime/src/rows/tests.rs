@@ -92,6 +92,11 @@ fn each_fault_is_named_with_its_place() {
         parse("run,a,b,edge").unwrap_err().kind(),
         &TableErrorKind::NoRows
     );
+    let error = parse("run,lumi,a,b,edge\n1,1e308,1,1,0\n2,1e308,1,1,0").unwrap_err();
+    assert_eq!(
+        (error.kind(), error.line()),
+        (&TableErrorKind::TotalLumi, Some(3))
+    );
     let error = parse("run,a,b,edges\n1,1,1,1").unwrap_err().to_string();
     assert!(
         error.starts_with("runs.csv, line 1: there is no column `edge`; nearest: `edges`"),

@@ -53,6 +53,14 @@ impl<'a, S: Setup, F: Formula<S>> Weigher<'a, S, F> {
     }
 
     #[inline]
+    fn choice(&self, event: &S::Event) -> [f64; 2] {
+        match self.scope {
+            Scope::Run(run) => Generated::<S, F>::choice_in_run(Array::view(run), &S::lanes(event)),
+            Scope::Mean(mean) => self.choice_in_mean(mean, event),
+        }
+    }
+
+    #[inline]
     fn choice_in_mean(&self, mean: &Mean, event: &S::Event) -> [f64; 2] {
         let lanes = S::lanes(event);
         let Some(memo) = mean.memo(self.kernel.method()) else {

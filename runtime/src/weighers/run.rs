@@ -9,7 +9,7 @@ use crate::lanes::VectorLevel;
 /// Weighs the events of one run: a stretch of data with fixed prescales and params.
 ///
 /// All that depends on these alone is computed once, in [`new`](Self::new).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Run<S: Setup> {
     prepared: S::Prepared,
     level: VectorLevel,

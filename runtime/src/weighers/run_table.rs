@@ -3,11 +3,10 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
-use super::{Choice, Weigher, weigh_columns};
+use super::{Choice, Weigher, weigh_columns, weight};
 use crate::csv::TableError;
 use crate::error::{Error, Invalid};
-use crate::generated::{Array, Divided, Formula, Generated, Modelled, Setup};
-use crate::kernel::Scope;
+use crate::generated::{Divided, Formula, Generated, Modelled, Setup};
 use crate::lanes::VectorLevel;
 use crate::rows::Rows;
 use crate::table::Table;
@@ -80,7 +79,7 @@ impl<S: Setup> RunTable<S> {
 
     /// The probability that any chain accepts an event like this.
     pub fn probability(&self, run: u32, block: u32, event: &S::Event) -> Result<f64, Error> {
-        Ok(self.choice::<S::Inclusion>(run, block, event)?.1[0])
+        Ok(self.weigher::<S::Inclusion>(run, block)?.choice(event)[0])
     }
 
     /// The chain that Exclusion uses.
@@ -90,17 +89,13 @@ impl<S: Setup> RunTable<S> {
         block: u32,
         event: &S::Event,
     ) -> Result<Option<Choice>, Error> {
-        Ok(Choice::new::<S>(
-            self.choice::<S::Exclusion>(run, block, event)?.1,
-        ))
+        let weigher = self.weigher::<S::Exclusion>(run, block)?;
+        Ok(Choice::new::<S>(weigher.choice(event)))
     }
 
     /// Says why the event has no Inclusion and Exclusion weights, or why they are NaN.
     pub fn check(&self, run: u32, block: u32, event: &S::Event) -> Result<(), Invalid> {
-        let (weigher, choice) = self
-            .choice::<S::Inclusion>(run, block, event)
-            .map_err(Invalid::Unknown)?;
-        weigher.check(event, choice)
+        self.check_by::<S::Inclusion>(run, block, event)
     }
 
     /// The Inclusion weights of columns, on vector instructions. After an error they are all NaN.
@@ -125,23 +120,24 @@ impl<S: Setup> RunTable<S> {
         self.weigh_into::<S::Exclusion>([runs, blocks], columns, weights)
     }
 
-    fn choice<F: Formula<S>>(
+    fn weigher<F: Formula<S>>(&self, run: u32, block: u32) -> Result<Weigher<'_, S, F>, Error> {
+        let row = self.table.row(run, block)?;
+        Ok(Weigher::new(self.table.scope(row), self.level))
+    }
+
+    fn weight<F: Formula<S>>(&self, run: u32, block: u32, event: &S::Event) -> Result<f64, Error> {
+        let weigher = self.weigher::<F>(run, block)?;
+        Ok(weight::<S, F>(event, || weigher.choice(event)))
+    }
+
+    fn check_by<F: Formula<S>>(
         &self,
         run: u32,
         block: u32,
         event: &S::Event,
-    ) -> Result<(Weigher<'_, S, F>, [f64; 2]), Error> {
-        let weigher = Weigher::new(self.table.scope(self.table.row(run, block)?), self.level);
-        let choice = match weigher.scope {
-            Scope::Run(run) => Generated::<S, F>::choice_in_run(Array::view(run), &S::lanes(event)),
-            Scope::Mean(mean) => weigher.choice_in_mean(mean, event),
-        };
-        Ok((weigher, choice))
-    }
-
-    fn weight<F: Formula<S>>(&self, run: u32, block: u32, event: &S::Event) -> Result<f64, Error> {
-        let (_, choice) = self.choice::<F>(run, block, event)?;
-        Ok(F::weight(&choice, &S::lanes(event))[0])
+    ) -> Result<(), Invalid> {
+        let weigher = (self.weigher::<F>(run, block)).map_err(|cause| Invalid::NoRow { cause })?;
+        weigher.check(event, weigher.choice(event))
     }
 
     fn weigh_into<F: Formula<S>>(
@@ -170,17 +166,13 @@ impl<S: Divided> RunTable<S> {
         block: u32,
         event: &S::Event,
     ) -> Result<Option<Choice>, Error> {
-        Ok(Choice::new::<S>(
-            self.choice::<S::Division>(run, block, event)?.1,
-        ))
+        let weigher = self.weigher::<S::Division>(run, block)?;
+        Ok(Choice::new::<S>(weigher.choice(event)))
     }
 
     /// Says why the event has no Division weight, or why it is NaN.
     pub fn check_division(&self, run: u32, block: u32, event: &S::Event) -> Result<(), Invalid> {
-        let (weigher, choice) = self
-            .choice::<S::Division>(run, block, event)
-            .map_err(Invalid::Unknown)?;
-        weigher.check(event, choice)
+        self.check_by::<S::Division>(run, block, event)
     }
 
     /// The Division weights of columns. See [`inclusion_into`](Self::inclusion_into).

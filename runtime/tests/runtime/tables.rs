@@ -83,7 +83,10 @@ fn an_unknown_run_or_block_is_an_error_that_leaves_no_weight() {
     );
     assert!(matches!(
         table().check(1, 1, &EVENT),
-        Err(Invalid::Unknown(Error::UnknownRun { run: 1, .. }))
+        Err(Invalid::NoRow {
+            cause: Error::UnknownRun { run: 1, .. },
+            ..
+        })
     ));
 }
 

@@ -7,8 +7,8 @@ use clap::Args;
 use unprescale_engine::Method;
 use unprescale_engine::validate::{By, Comparer, Weight};
 
-use crate::events::{OnInvalid, Progress, Reading, Tables, tell};
-use crate::study::{Document, svg, with_hint};
+use crate::document::{Document, svg};
+use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
 use crate::{Outcome, setup};
 
 #[derive(Args)]

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 use unprescale_engine::Mask;
 use unprescale_engine::validate::{Bit, By, Measurement, Measurer};
 
-use crate::events::{Progress, Reading, Tables, tell};
-use crate::study::{Document, svg, with_hint};
+use crate::document::{Document, svg};
+use crate::events::{Progress, Reading, Tables, tell, with_hint};
 use crate::{Outcome, setup};
 
 #[derive(Args)]

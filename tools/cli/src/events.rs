@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use unprescale::TableErrorKind;
 use unprescale::internal::Method;
 use unprescale_engine::files::{FileError, Inputs, Selection};
+use unprescale_engine::validate::ValidateError;
 use unprescale_engine::weigh::{WeighError, Weigher};
 use unprescale_engine::{Engine, Mask};
 
@@ -80,30 +80,22 @@ pub enum OnInvalid {
 impl Reading {
     /// Opens the files, and says which actual bits they lack.
     pub fn open(&self, paths: &[PathBuf], selection: Selection) -> Result<Inputs, Failure> {
-        let bits: Vec<String> = selection
-            .actual
-            .iter()
-            .map(|(_, column)| column.clone())
-            .collect();
-        let missing_bits_zero = self.missing_bits == MissingBits::Zero;
-        let inputs = Inputs::open(
-            paths,
-            Selection {
-                missing_bits_zero,
-                ..selection
-            },
-        )
-        .map_err(|error| match &error {
-            FileError::Table(table)
-                if matches!(table.kind(), TableErrorKind::MissingColumn { .. })
-                    && bits.iter().any(|bit| table.column() == Some(bit)) =>
-            {
-                format!(
-                    "{error}\nhelp: if the item did not run for this file, use --missing-bits zero"
-                )
-                .into()
+        let selection = Selection {
+            missing_bits_zero: self.missing_bits == MissingBits::Zero,
+            ..selection
+        };
+        let inputs = Inputs::open(paths, selection.clone()).map_err(|error| {
+            let help = match &error {
+                FileError::Table(error) if selection.lacks_actual(error) => {
+                    Some("if the item did not run for this file, use --missing-bits zero")
+                }
+                FileError::Table(error) => selection.help(error),
+                _ => None,
+            };
+            match help {
+                Some(help) => format!("{error}\nhelp: {help}").into(),
+                None => Failure::from(error),
             }
-            _ => Failure::from(error),
         })?;
         for (file, columns) in inputs.absent_bits() {
             tell(
@@ -119,10 +111,11 @@ impl Reading {
 }
 
 /// Adds the option that gets past an error.
-pub fn with_hint(error: WeighError) -> Failure {
+pub fn with_hint(error: impl Into<ValidateError>) -> Failure {
+    let error = error.into();
     let hint = match error {
-        WeighError::NeedsRuns { .. } => "name it with --runs",
-        WeighError::Invalid { .. } => {
+        ValidateError::Input(WeighError::NeedsRuns { .. }) => "name it with --runs",
+        ValidateError::Input(WeighError::Invalid { .. }) => {
             "`unprescale explain` shows the event; --invalid nan goes on and counts such events"
         }
         other => return other.into(),

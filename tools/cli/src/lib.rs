@@ -1,7 +1,8 @@
-//! The `unprescale` command, as a library so that the Python wheel can carry it too.
+//! The `unprescale` command, as a library so that the Python wheel can carry it too. The library is internal.
 
 mod check;
 mod compare;
+mod document;
 mod efficiency;
 mod events;
 mod explain;
@@ -9,7 +10,6 @@ mod import;
 mod setup;
 mod show;
 mod simulate;
-mod study;
 mod weigh;
 
 use std::error::Error;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use unprescale::TableError;
-use unprescale_compiler::emit::cpp;
+use unprescale::rows::Rows;
 use unprescale_compiler::view::{self, View};
 use unprescale_compiler::{Compiled, Source, emit};
 use unprescale_engine::Engine;
@@ -91,22 +91,7 @@ impl Show {
 }
 
 fn cpp_header(compiled: &Compiled, runs: Option<&Path>) -> Result<String, TableError> {
-    let Some(path) = runs else {
-        return Ok(cpp::header(compiled, None));
-    };
-    let runs = Engine::new(compiled.clone()).read_runs(path)?;
-    let rows = runs.rows().iter().map(|row| cpp::Row {
-        run: row.run,
-        block: row.block,
-        period: row.period,
-        lumi: row.lumi,
-        settings: row.settings,
-    });
-    let table = cpp::Table {
-        // Without its folder, so that the header is the same wherever it is made.
-        file: &path.file_name().unwrap_or_default().to_string_lossy(),
-        has_blocks: runs.rows().has_blocks(),
-        rows: rows.collect(),
-    };
-    Ok(cpp::header(compiled, Some(&table)))
+    let engine = Engine::new(compiled.clone());
+    let rows = runs.map(|path| Rows::read(path, engine.layout()));
+    Ok(engine.cpp_header(rows.transpose()?.as_ref()))
 }

@@ -8,7 +8,8 @@ use clap::{ArgGroup, Args, ValueEnum};
 use unprescale_engine::files::Target;
 use unprescale_engine::validate::{Downscaling, Draw, Originals, Simulation, simulate};
 
-use crate::study::{Document, distinct, with_hint};
+use crate::document::{Document, distinct};
+use crate::events::with_hint;
 use crate::{Outcome, setup};
 
 #[derive(Args)]
@@ -43,7 +44,7 @@ pub struct Simulate {
     output: Option<PathBuf>,
     /// Write the original events too, for `compare --truth`
     #[arg(long, value_name = "FILE")]
-    truth: Option<PathBuf>,
+    truth_output: Option<PathBuf>,
     /// The number of threads, which changes no result [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
@@ -91,7 +92,7 @@ impl Simulate {
         distinct(
             [&output]
                 .into_iter()
-                .chain(&self.truth)
+                .chain(&self.truth_output)
                 .chain(&self.counter_values),
         )?;
 
@@ -110,7 +111,7 @@ impl Simulate {
         simulation.threads = self.threads;
         simulation.recorded = Some(Target::create(Some(&output), &protected)?);
         simulation.truth = self
-            .truth
+            .truth_output
             .map(|path| Target::create(Some(&path), &protected))
             .transpose()?;
         let values = Document::start(self.counter_values, &protected)?;

@@ -1,15 +1,15 @@
 //! `unprescale weigh`: every event of some files, with its weight.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::{self, Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use unprescale::internal::Method;
-use unprescale_engine::AtomicFile;
-use unprescale_engine::files::{Extension, FileError, Target};
+use unprescale_engine::files::{Extension, Target};
 
+use crate::document::{Document, distinct};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
-use crate::{Failure, Outcome, setup};
+use crate::{Outcome, setup};
 
 #[derive(Args)]
 pub struct Weigh {
@@ -81,12 +81,9 @@ impl Weigh {
         let weigher = weigher.with_invalid_as_nan(self.invalid == OnInvalid::Nan);
 
         let protected = self.tables.inputs(&self.setup, &self.events);
+        distinct(self.output.iter().chain(&self.summary))?;
         let target = Target::create(self.output.as_deref(), &protected)?;
-        let json = self
-            .summary
-            .as_deref()
-            .map(|path| self.start_summary(path, &protected))
-            .transpose()?;
+        let json = Document::start(self.summary, &protected)?;
         let inputs = self.reading.open(&self.events, weigher.selection())?;
         let output = Extension::new(&inputs, target, self.keep.as_deref(), &self.column)?;
         output.notes().iter().for_each(|note| tell("note", note));
@@ -100,10 +97,8 @@ impl Weigh {
             .weigh_files(output, move |events| progress.show(events))
             .map_err(with_hint)?;
 
-        if let Some((mut file, path)) = json.zip(self.summary.as_deref()) {
-            file.write_all(summary.to_json().as_bytes())
-                .and_then(|()| file.commit())
-                .map_err(|cause| unwritable(path, cause))?;
+        if let Some(json) = json {
+            json.finish(&summary.to_json())?;
         }
         if !self.quiet {
             write!(io::stderr(), "{summary}")?;
@@ -113,26 +108,5 @@ impl Weigh {
             .iter()
             .for_each(|warning| tell("warning", warning));
         Ok(())
-    }
-
-    fn start_summary(&self, path: &Path, protected: &[PathBuf]) -> Result<AtomicFile, Failure> {
-        let real = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).ok();
-        if self
-            .output
-            .as_deref()
-            .is_some_and(|output| real(output) == real(path))
-        {
-            return Err(
-                unwritable(path, io::Error::other("it is also the file for the events")).into(),
-            );
-        }
-        Ok(AtomicFile::create(path, protected).map_err(|cause| unwritable(path, cause))?)
-    }
-}
-
-fn unwritable(path: &Path, source: io::Error) -> FileError {
-    FileError::Write {
-        file: path.display().to_string(),
-        source,
     }
 }

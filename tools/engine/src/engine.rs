@@ -1,6 +1,6 @@
 //! A compiled setup, ready to be interpreted.
 
-use std::path::Path;
+use std::path::{self, Path};
 use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{
@@ -11,6 +11,7 @@ use unprescale::rows::{Column, Layout, Rows};
 use unprescale::{TableError, VectorLevel};
 use unprescale_compiler::Compiled;
 use unprescale_compiler::circuit::Node;
+use unprescale_compiler::emit::cpp;
 use unprescale_compiler::setup::{Input, Setup};
 use unprescale_compiler::weights::{self, FaultKind};
 
@@ -105,6 +106,23 @@ impl Engine {
         let run = ("run".to_owned(), Column::Numbers(vec![0.0]));
         let rows = Rows::from_columns("the setup", &[run], self.layout()).ok()?;
         Some(self.runs(rows))
+    }
+
+    /// The setup as a C++ header, with these rows built in.
+    pub fn cpp_header(&self, rows: Option<&Rows>) -> String {
+        let table = rows.map(|rows| cpp::Table {
+            // Without its folder, so that the header is the same wherever it is made.
+            file: (rows.file().rsplit(path::is_separator).next()).unwrap_or_default(),
+            has_blocks: rows.has_blocks(),
+            rows: Vec::from_iter(rows.iter().map(|row| cpp::Row {
+                run: row.run,
+                block: row.block,
+                period: row.period,
+                lumi: row.lumi,
+                settings: row.settings,
+            })),
+        });
+        cpp::header(self.compiled(), table.as_ref())
     }
 
     pub(crate) fn kernel(&self, method: Method) -> Option<Interpreted<'_>> {

@@ -173,7 +173,8 @@ struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn bits(self, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], TableError> {
-        self.values.bits(scratch).map_err(|fault| self.error(fault))
+        (self.values.bits(self.source.is_false_if_missing, scratch))
+            .map_err(|fault| self.error(fault))
     }
 
     fn error(self, (index, kind): Fault) -> TableError {

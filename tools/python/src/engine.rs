@@ -92,6 +92,13 @@ impl Engine {
             .collect())
     }
 
+    /// What casts doubt on the run table and the mask together.
+    fn warning(&self) -> Option<String> {
+        self.weigher(Method::Inclusion, false)
+            .ok()?
+            .lumi_outside_mask()
+    }
+
     /// The formula as text, and as LaTeX.
     fn formula(&self, py: Python<'_>) -> (String, String) {
         let view = View::new(self.compiled.compiled());

@@ -5,7 +5,9 @@ use pyo3::prelude::*;
 
 use crate::error::Error;
 
-type Parts = ([u64; 3], [f64; 5]);
+/// A pickled tally. People store these, so every later release must read each format.
+type State = (u32, [u64; 3], [f64; 5]);
+const FORMAT: u32 = 1;
 
 /// What a set of weights adds up to. `+` merges the tallies of parts.
 #[pyclass(module = "unprescale", eq)]
@@ -91,12 +93,18 @@ impl Tally {
         }
     }
 
-    fn __getstate__(&self) -> Parts {
-        self.0.to_parts()
+    fn __getstate__(&self) -> State {
+        let (counts, sums) = self.0.to_parts();
+        (FORMAT, counts, sums)
     }
 
-    fn __setstate__(&mut self, parts: Parts) {
-        self.0 = unprescale::Tally::from_parts(parts.0, parts.1);
+    fn __setstate__(&mut self, state: &Bound<'_, PyAny>) -> PyResult<()> {
+        if state.get_item(0)?.ne(FORMAT)? {
+            return Err(Error::new_err("this tally is from a later release"));
+        }
+        let (_, counts, sums): State = state.extract()?;
+        self.0 = unprescale::Tally::from_parts(counts, sums);
+        Ok(())
     }
 
     fn __repr__(&self) -> String {

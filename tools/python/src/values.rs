@@ -89,18 +89,23 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// The values as bytes that are 0 for a clear bit.
-    pub fn bits(self, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], Fault> {
+    /// The values as bytes that are 0 for a clear bit. NaN is one too, or else a fault.
+    pub fn bits(
+        self,
+        is_false_if_missing: bool,
+        scratch: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8], Fault> {
         if let Self::Bool(bits) = self {
             return Ok(bits);
         }
+        let is_bit = |x: f64| (x == 0.0) | (x == 1.0) | (is_false_if_missing & x.is_nan());
         let mut valid = true;
         self.map_into(scratch, |x| {
-            valid &= (x == 0.0) | (x == 1.0);
-            u8::from(x != 0.0)
+            valid &= is_bit(x);
+            u8::from(x == 1.0)
         });
         if !valid {
-            self.check(|x| (x != 0.0 && x != 1.0).then_some(TableErrorKind::NotABit))?;
+            self.check(|x| (!is_bit(x)).then_some(TableErrorKind::NotABit))?;
         }
         Ok(scratch)
     }
@@ -132,9 +137,17 @@ impl<'a> Values<'a> {
 
     /// Finds the first fault. NaN stands for a missing value.
     fn check(self, fault: impl Fn(f64) -> Option<TableErrorKind>) -> Result<(), Fault> {
-        let fault_at = |index| match self.get(index) {
-            value if value.is_nan() => Some((index, TableErrorKind::EmptyCell)),
-            value => fault(value).map(|kind| (index, kind)),
+        let fault_at = |index| {
+            let value = self.get(index);
+            let kind = fault(value)?;
+            Some((
+                index,
+                if value.is_nan() {
+                    TableErrorKind::EmptyCell
+                } else {
+                    kind
+                },
+            ))
         };
         (0..self.len()).find_map(fault_at).map_or(Ok(()), Err)
     }

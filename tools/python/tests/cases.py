@@ -1,5 +1,6 @@
 """The cases that every back end is tested on."""
 
+import re
 from pathlib import Path
 
 import awkward as ak
@@ -49,3 +50,9 @@ def write_tree(path, events):
         file.mktree("Events", {name: events[name].type.content for name in events.fields})
         file["Events"].extend({name: events[name] for name in events.fields})
     return path
+
+
+def examples(page, language="python"):
+    """The blocks of a page of the manual."""
+    text = (CASES.parents[1] / "docs" / page).read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)

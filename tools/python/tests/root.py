@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import ROOT
 
-from cases import CASES, assert_weights, muon_events, read, write_tree
+from cases import CASES, assert_weights, examples, muon_events, read, write_tree
 
 
 def declare(folder, path):
@@ -32,6 +32,19 @@ def muon_weights(path):
 
 def test_tree_with_lists(tmp_path):
     assert_weights(muon_weights(write_tree(tmp_path / "events.root", muon_events())), "cms_muons")
+
+
+def test_the_examples_of_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_tree(tmp_path / "nano.root", muon_events())
+    # The header is loaded already.
+    (tmp_path / "cms_muons.hpp").touch()
+    names = {}
+    exec(examples("cpp.md")[0], names)
+    weights = names["weighed"].AsNumpy(["weight"])["weight"]
+    assert_weights(weights, "cms_muons", "exclusion_averaged")
+    assert ROOT.gInterpreter.Declare(examples("cpp.md", "cpp")[0])
+    assert_weights(ROOT.weighed.Take["double"]("weight").GetValue(), "cms_muons")
 
 
 def test_real_nanoaod(data):

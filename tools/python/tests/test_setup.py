@@ -1,6 +1,7 @@
 """Loading, masks, tallies, explanations, errors, and the command."""
 
 import io
+import itertools
 import pickle
 import subprocess
 import sys
@@ -53,6 +54,37 @@ def test_mask_hides_events_of_unknown_runs(tmp_path):
     assert "outside the mask" in setup.explain(events, 1)
 
 
+def test_luminosity_outside_the_mask_is_a_warning(tmp_path):
+    (tmp_path / "mask.json").write_text('{"2": [[2, 9]]}')
+    with pytest.warns(match="25% of the luminosity") as caught:
+        unprescale.loads(PAIR, runs=RUNS, mask=tmp_path / "mask.json")
+    assert caught[0].filename == __file__
+
+
+def test_a_flag_of_a_missing_object_is_false_everywhere(tmp_path):
+    item = "item a { efficiency: if tight { 0.5 } else { 0.25 }, prescale: 1 }"
+    path = tmp_path / "setup.trg"
+    path.write_text(f'setup s {{ flag tight as "Muon_tight[0]"; {item} }}')
+    events = ak.Array({"Muon_tight": [[True], [], [False, True]], "a": [True] * 3})
+    assert unprescale.load(path).weigh(events).tolist() == [2, 4, 4]
+    ak.to_parquet(events, tmp_path / "0.parquet")
+    files = [tmp_path / name for name in ("0.parquet", "1.csv", "2.parquet", "3.csv")]
+    for before, after in itertools.pairwise(files):
+        done = command("weigh", path, before, "--keep", "Muon_tight[0],a", "-o", after)
+        assert done.returncode == 0, done.stderr
+        table = pd.read_csv(after) if after.suffix == ".csv" else pd.read_parquet(after)
+        assert table.weight.tolist() == unprescale.load(path).weigh(table).tolist() == [2, 4, 4]
+
+
+def test_a_stored_tally_opens():
+    stored = (
+        b"\x80\x02cunprescale\nTally\n)\x81K\x01](K\x03K\x01K\x01e](K\x02K\x00K\x04K\x00K\x02e\x87b."
+    )
+    assert pickle.loads(stored) == unprescale.tally([2, 0, np.nan])
+    with pytest.raises(unprescale.Error, match="later release"):
+        pickle.loads(stored.replace(b"K\x01]", b"K\x02]"))
+
+
 def test_tallies_merge_and_pickle():
     parts = [unprescale.tally(part) for part in ([3, 0], np.float32([4]), ak.Array([np.nan]), [])]
     tally = pickle.loads(pickle.dumps(sum(parts)))
@@ -60,6 +92,8 @@ def test_tallies_merge_and_pickle():
     assert (tally.seen, tally.used, tally.invalid, tally.largest) == (4, 2, 1, 4)
     assert (tally.sum, tally.sum_of_squares, tally.uncertainty) == (7, 25, 5)
     assert tally.effective_events == pytest.approx(49 / 25)
+    frame = pl.LazyFrame({"weight": [3, 0, 4, np.nan]}, strict=False)
+    assert unprescale.tally(frame) == unprescale.tally(frame.collect()) == tally
     assert tally.cross_section(2) == (3.5, 2.5)
     with pytest.raises(unprescale.Error, match="luminosity"):
         tally.cross_section(0)
@@ -122,6 +156,7 @@ def test_bad_requests(pair):
         (lambda: pair.weigh({"run": [1], "block": [5], "a": [1], "bb": [0]}), "nearest: `bb`"),
         (lambda: pair.weigh(EVENTS, "Inclusion"), "`Inclusion` is not a method"),
         (lambda: pair.weigh(EVENTS, "division"), "has no `division`"),
+        (lambda: unprescale.loads("setup s { item a; }", RUNS).weigh(EVENTS), "help: an item with"),
         (lambda: pair.certified(EVENTS), "without a `mask`"),
         (lambda: unprescale.loads(PAIR).weigh(EVENTS), "takes `a` from a run table"),
         (lambda: unprescale.loads(PAIR, RUNS | {"a": [1, 0.5]}), "runs, row 2, column `a`: `0.5`"),

@@ -14,7 +14,7 @@ const RESERVED: &str = "
     reinterpret_cast requires return short signed sizeof static static_assert static_cast struct switch
     template this thread_local throw true try typedef typeid typename typeof union unsigned using virtual
     void volatile wchar_t while xor xor_eq
-    Bits Choice Columns Error Event Numbers Settings Span detail math std unprescale";
+    Bits Choice Columns Error Event Invalid Settings Span VarColumn detail math std unprescale";
 
 /// Hands out identifiers that differ from each other and from all that is reserved.
 struct Scope(FxHashSet<String>);

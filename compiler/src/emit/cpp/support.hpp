@@ -27,6 +27,11 @@ struct Error : std::invalid_argument {
     using std::invalid_argument::invalid_argument;
 };
 
+/// Why an event has no weight, or the weight NaN. It is returned, never thrown.
+struct Invalid : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 /// The chain that Exclusion or Division uses for an event, whether or not it has accepted it.
 struct Choice {
     std::size_t index;
@@ -54,14 +59,14 @@ private:
 };
 
 /// The column of a var, of `double` or of `float`.
-class Numbers {
+class VarColumn {
 public:
-    constexpr Numbers() = default;
+    constexpr VarColumn() = default;
     template <class Values, class = decltype(std::data(std::declval<Values&>())),
-              class = std::enable_if_t<!std::is_same_v<std::remove_const_t<Values>, Numbers>>>
-    constexpr Numbers(Values& values) : Numbers(std::data(values), std::size(values)) {}
-    constexpr Numbers(const double* data, std::size_t size) : wide_(data), size_(size) {}
-    constexpr Numbers(const float* data, std::size_t size) : narrow_(data), size_(size) {}
+              class = std::enable_if_t<!std::is_same_v<std::remove_const_t<Values>, VarColumn>>>
+    constexpr VarColumn(Values& values) : VarColumn(std::data(values), std::size(values)) {}
+    constexpr VarColumn(const double* data, std::size_t size) : wide_(data), size_(size) {}
+    constexpr VarColumn(const float* data, std::size_t size) : narrow_(data), size_(size) {}
 
     constexpr std::size_t size() const { return size_; }
     constexpr double operator[](std::size_t at) const {
@@ -213,11 +218,11 @@ public:
         return chain<typename F::Division>(place..., event);
     }
 
-    /// Why the event's Inclusion and Exclusion weights are NaN, if they are.
-    std::optional<std::string> check(Place... place, const Event& event) const {
+    /// Why the event has no Inclusion and Exclusion weights, or why they are NaN.
+    std::optional<Invalid> check(Place... place, const Event& event) const {
         return cause<typename F::Inclusion>(place..., event);
     }
-    std::optional<std::string> check_division(Place... place, const Event& event) const {
+    std::optional<Invalid> check_division(Place... place, const Event& event) const {
         return cause<typename F::Division>(place..., event);
     }
 
@@ -261,13 +266,17 @@ private:
     }
 
     template <class M>
-    std::optional<std::string> cause(Place... place, const Event& event) const {
-        if (!std::isnan(weight<M>(place..., event))) return std::nullopt;
-        if (auto fault = visit(place..., [&](const auto& scope) { return scope.fault(event); })) return fault;
+    std::optional<Invalid> cause(Place... place, const Event& event) const {
+        try {
+            if (!std::isnan(weight<M>(place..., event))) return std::nullopt;
+        } catch (const Error& no_row) {
+            return Invalid(no_row.what());
+        }
+        if (auto fault = visit(place..., [&](const auto& scope) { return scope.fault(event); })) return Invalid(*fault);
         const double p = choice<M>(place..., event)[0];
-        return text("the event was accepted, but the probability of that is ", p,
-                    p < 0.0 || p > 1.0 ? ": the `overall` efficiencies contradict each other"
-                                       : ": is an item disabled, or an efficiency 0?");
+        return Invalid(text("the event was accepted, but the probability of that is ", p,
+                            p < 0.0 || p > 1.0 ? ": the `overall` efficiencies contradict each other"
+                                               : ": is an item disabled, or an efficiency 0?"));
     }
 
     template <class M>
@@ -450,6 +459,9 @@ inline bool bit(const char* column, double value) {
     if (value != 0.0 && value != 1.0) throw Error(text("column `", column, "`: ", value, " is not a bit"));
     return value == 1.0;
 }
+
+/// A flag `name[i]`: an object that is not in the list does not have the property.
+inline bool entry_flag(const char* column, double value) { return !std::isnan(value) && bit(column, value); }
 
 inline std::uint32_t whole(const char* column, double value) {
     if (!(value >= 0.0 && value <= 4294967295.0 && value == std::floor(value))) {

@@ -73,12 +73,10 @@ impl<'a> Parameters<'a> {
         (arguments, aliases)
     }
 
-    fn bit(&mut self, column: &'a str) -> String {
-        format!(
-            "detail::bit({}, {})",
-            text::string(column),
-            self.value(column)
-        )
+    /// The same, through a function that checks the value.
+    fn checked(&mut self, function: &str, column: &'a str) -> String {
+        let (name, value) = (text::string(column), self.value(column));
+        format!("detail::{function}({name}, {value})")
     }
 }
 
@@ -138,14 +136,16 @@ inline const RunTable& run_table() {{
             lines.push(format!("event.{name} = {};", parameters.value(&var.column)));
         }
         for (flag, name) in setup.flags.iter().zip(&names.flags) {
-            lines.push(format!("event.{name} = {};", parameters.bit(&flag.column)));
+            let function = list_entry(&flag.column).map_or("bit", |_| "entry_flag");
+            let value = parameters.checked(function, &flag.column);
+            lines.push(format!("event.{name} = {value};"));
         }
         for (set, columns) in [("raw", &raw), ("actual", &actual)] {
             for (item, column) in columns {
                 lines.push(format!(
                     "detail::set_bits(event.{set}, setup::Bits::{}, {});",
                     names.items[*item],
-                    parameters.bit(column)
+                    parameters.checked("bit", column)
                 ));
             }
         }

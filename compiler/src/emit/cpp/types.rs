@@ -76,7 +76,7 @@ impl Header<'_> {
             (
                 "The members of `Event`, for many events.",
                 "Columns",
-                ["Span<const Bits>", "Numbers", "Span<const bool>"],
+                ["Span<const Bits>", "VarColumn", "Span<const bool>"],
             ),
         ] {
             writeln!(out, "/// {docs}\nstruct {name} {{")?;

@@ -212,15 +212,15 @@ fn refuse_if_long(sums: &[PatternSum<'_>]) -> Result<(), ViewError> {
     let mut total = 0_u64;
     for sum in sums {
         let Some(terms) = sum.terms().and_then(|terms| terms.parse().ok()) else {
-            return Err(ViewError::TooManyPatterns(format!(
-                "about 10^{:.0}",
-                sum.log10_terms()
-            )));
+            let terms = format!("about 10^{:.0}", sum.log10_terms());
+            return Err(ViewError::TooManyPatterns { terms });
         };
         total = total.saturating_add(terms);
     }
     if total > MAX_PATTERN_TERMS {
-        Err(ViewError::TooManyPatterns(total.to_string()))
+        Err(ViewError::TooManyPatterns {
+            terms: total.to_string(),
+        })
     } else {
         Ok(())
     }

@@ -102,7 +102,7 @@ fn compare_views(text: &str) -> [usize; 2] {
     let compiled = compile(text).unwrap();
     let view = View::new(&compiled);
     let in_patterns = match view.patterns() {
-        Err(ViewError::TooManyPatterns(_)) => 0,
+        Err(ViewError::TooManyPatterns { .. }) => 0,
         patterns => compare(&compiled, &patterns.unwrap(), "P", compiled.probability()),
     };
     let chain = view

@@ -5,7 +5,6 @@
 use std::sync::LazyLock;
 
 use unprescale::rows::{Row, Rows};
-use unprescale_compiler::emit::cpp;
 use unprescale_compiler::{Source, lint};
 use unprescale_engine::{Engine, EventColumns, Events, Method, Runs};
 use unprescale_fuzz::{assert_close, assert_readable, target, unless_refused};
@@ -29,7 +28,7 @@ fn run(bytes: &[u8]) -> Option<()> {
             .is_sorted_by(|a, b| (a.run, a.block) < (b.run, b.block))
     );
     match bytes.len() % 8 {
-        0 => header(&rows),
+        0 => _ = ENGINE.cpp_header(Some(&rows)),
         1..4 => warn(&rows),
         _ => {}
     }
@@ -98,20 +97,4 @@ fn warn(rows: &Rows) {
     for warning in lint::lint(ENGINE.compiled(), &Vec::from_iter(rows), Some(counters)) {
         assert_readable(warning.render(&SOURCE));
     }
-}
-
-fn header(rows: &Rows) {
-    let all = rows.iter().map(|row| cpp::Row {
-        run: row.run,
-        block: row.block,
-        period: row.period,
-        lumi: row.lumi,
-        settings: row.settings,
-    });
-    let table = cpp::Table {
-        file: rows.file(),
-        has_blocks: rows.has_blocks(),
-        rows: all.collect(),
-    };
-    cpp::header(ENGINE.compiled(), Some(&table));
 }

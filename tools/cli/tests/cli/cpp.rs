@@ -188,6 +188,28 @@ fn the_interface_works_with_awkward_names_in_two_translation_units() {
 }
 
 #[test]
+fn the_example_of_the_manual_weighs() {
+    let page = fs::read_to_string(cases().join("../../docs/cpp.md")).unwrap();
+    let blocks = crate::docs::blocks(&page);
+    let example = blocks.iter().find(|(_, text)| text.starts_with("using"));
+    let folder = tempfile::tempdir().unwrap();
+    let header = header(&cases().join("cms_muons"), "setup.trg", Some("runs.csv"));
+    let program = format!(
+        "{}#include <cstdio>\nint main() {{\n{}std::printf(\"%.5f %.5f\", by_run, averaged);\nreturn !(from_table > 1);\n}}\n",
+        header.replace("#pragma once", ""),
+        example.unwrap().1
+    );
+    let main = folder.path().join("main.cpp");
+    fs::write(&main, program).unwrap();
+    let printed = run(folder.path(), &[main], &[]);
+    let isolated = 0.95 * 0.9 / (1.0 + f64::exp((21.0 - 44.4) / 2.0));
+    let weight = |prescale: f64| 1.0 / (0.97 * (isolated + (1.0 - isolated) * 0.98 / prescale));
+    let mean = 52.6 / (12.5 / 1300.0 + 40.1 / 900.0);
+    let expected = format!("{:.5} {:.5}", weight(1300.0), weight(mean));
+    assert_eq!(printed, expected);
+}
+
+#[test]
 fn snapshots() {
     for (case, runs) in [
         ("three_chains_observed", None),

@@ -28,7 +28,7 @@ fn copy(from: &Path, to: &Path) {
 }
 
 /// The words after each opening fence, and the block's text.
-fn blocks(page: &str) -> Vec<(Vec<&str>, String)> {
+pub fn blocks(page: &str) -> Vec<(Vec<&str>, String)> {
     let (mut blocks, mut lines) = (Vec::new(), page.lines());
     while let Some(line) = lines.next() {
         if let Some(info) = line.trim_start().strip_prefix("```") {

@@ -113,9 +113,8 @@ impl Arrays {
             return Ok(bits.clone());
         }
         let numbers = self.numbers(table, source)?;
-        // An object that is not in the list does not have the property.
         let is_bit = |number: f64| {
-            number == 0.0 || number == 1.0 || (number.is_nan() && source.entry.is_some())
+            number == 0.0 || number == 1.0 || (number.is_nan() && source.is_false_if_missing)
         };
         self.check(table, source, &numbers, is_bit, TableErrorKind::NotABit)?;
         Ok(numbers

@@ -25,6 +25,8 @@ pub struct Batch {
     pub flags: Vec<Vec<bool>>,
     /// The words of bits for each event.
     pub words: usize,
+    /// The items whose actual bits the file lacks, and which are taken as 0.
+    pub absent: Vec<usize>,
     file: Arc<str>,
     place: fn(u64) -> Place,
     /// The line or row of each event.
@@ -41,6 +43,7 @@ impl Batch {
             vars: vec![Vec::new(); plan.vars.len()],
             flags: vec![Vec::new(); plan.flags.len()],
             words: plan.words,
+            absent: plan.absent.iter().map(|&(item, _)| item).collect(),
             file: Arc::clone(file),
             place,
             places: Vec::new(),
@@ -92,6 +95,7 @@ impl Batch {
                 .map(|column| pick(column, 1, keep))
                 .collect(),
             places: pick(&self.places, 1, keep),
+            absent: self.absent.clone(),
             file: Arc::clone(&self.file),
             ..*self
         }
@@ -117,7 +121,8 @@ impl Batch {
             values.push(format.read(record, source.column, Cell::number_or_nan)?);
         }
         for (values, source) in self.flags.iter_mut().zip(&plan.flags) {
-            values.push(format.read(record, source.column, Cell::bit)?);
+            let is_missing = source.is_false_if_missing && record.cell(source.column).is_missing();
+            values.push(!is_missing && format.read(record, source.column, Cell::bit)?);
         }
         let push_bits = |words: &mut Vec<u64>, sources: &[(usize, Source)]| {
             let start = words.len();

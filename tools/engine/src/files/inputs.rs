@@ -64,7 +64,8 @@ impl Inputs {
             inputs.columns.add(&table, &opened);
             inputs.likeness.add(&opened);
             if !table.plan.absent.is_empty() {
-                inputs.absent.push((name_of(path), table.plan.absent));
+                let columns = table.plan.absent.into_iter().map(|(_, column)| column);
+                inputs.absent.push((name_of(path), columns.collect()));
             }
             inputs.files.push(Input {
                 path: path.to_owned(),

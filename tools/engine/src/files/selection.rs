@@ -1,7 +1,7 @@
 //! What to read of each event, and where one file has it.
 
-use unprescale::TableError;
 use unprescale::csv::Header;
+use unprescale::{TableError, TableErrorKind};
 use unprescale_compiler::setup::{Setup, list_entry};
 
 /// Whether a column must be there.
@@ -50,6 +50,17 @@ impl Selection {
         }
     }
 
+    /// What to do about an error, if it is that a raw bit has no column.
+    pub fn help(&self, error: &TableError) -> Option<&'static str> {
+        let help = "an item without an `efficiency` is observed, and needs its raw bit; where the events have none, give it an `efficiency`";
+        lacks(error, &self.raw).then_some(help)
+    }
+
+    /// Whether the error is that an actual bit has no column.
+    pub fn lacks_actual(&self, error: &TableError) -> bool {
+        lacks(error, &self.actual)
+    }
+
     /// Every name that may be looked up in a header.
     pub fn wanted(&self) -> Vec<&str> {
         let bits = self
@@ -70,6 +81,13 @@ impl Selection {
     }
 }
 
+fn lacks(error: &TableError, bits: &[(usize, String)]) -> bool {
+    matches!(error.kind(), TableErrorKind::MissingColumn { .. })
+        && bits
+            .iter()
+            .any(|(_, column)| error.column() == Some(column))
+}
+
 /// A column of a file, or one entry of a column of lists.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Source {
@@ -77,6 +95,8 @@ pub struct Source {
     pub column: usize,
     /// The place in each list.
     pub entry: Option<usize>,
+    /// For a flag `name[i]`: an object that is not in the list does not have the property.
+    pub is_false_if_missing: bool,
 }
 
 impl Source {
@@ -84,6 +104,14 @@ impl Source {
         Self {
             column,
             entry: None,
+            is_false_if_missing: false,
+        }
+    }
+
+    pub(super) fn entry(column: usize, entry: usize) -> Self {
+        Self {
+            entry: Some(entry),
+            ..Self::whole(column)
         }
     }
 
@@ -112,8 +140,8 @@ pub struct Plan {
     pub raw: Vec<(usize, Source)>,
     /// The words that hold one bit for each item.
     pub words: usize,
-    /// The columns of actual bits that the file lacks.
-    pub absent: Vec<String>,
+    /// The items whose actual bits the file lacks, with their columns.
+    pub absent: Vec<(usize, String)>,
 }
 
 impl Plan {
@@ -124,15 +152,19 @@ impl Plan {
         has_lists: bool,
     ) -> Result<Self, TableError> {
         let find = |name: &str| match (header.find(name)?, list_entry(name)) {
-            (None, Some((list, entry))) if has_lists => {
-                Ok(header.find(list)?.map(|column| Source {
-                    column,
-                    entry: Some(entry),
-                }))
-            }
+            (None, Some((list, entry))) if has_lists => Ok(header
+                .find(list)?
+                .map(|column| Source::entry(column, entry))),
             (column, _) => Ok(column.map(Source::whole)),
         };
         let require = |name: &String| find(name)?.ok_or_else(|| header.missing(name));
+        let flag = |name: &String| {
+            let is_false_if_missing = list_entry(name).is_some();
+            require(name).map(|source| Source {
+                is_false_if_missing,
+                ..source
+            })
+        };
         let first_of = |need, names: &[&str]| {
             let found = names
                 .iter()
@@ -153,11 +185,7 @@ impl Plan {
                 .iter()
                 .map(require)
                 .collect::<Result<_, _>>()?,
-            flags: selection
-                .flags
-                .iter()
-                .map(require)
-                .collect::<Result<_, _>>()?,
+            flags: selection.flags.iter().map(flag).collect::<Result<_, _>>()?,
             actual: Vec::new(),
             raw: selection
                 .raw
@@ -170,7 +198,7 @@ impl Plan {
         for (item, name) in &selection.actual {
             match find(name)? {
                 Some(source) => plan.actual.push((*item, source)),
-                None if selection.missing_bits_zero => plan.absent.push(name.clone()),
+                None if selection.missing_bits_zero => plan.absent.push((*item, name.clone())),
                 None => return Err(header.missing(name)),
             }
         }

@@ -50,10 +50,7 @@ impl Table {
         let columns: HashMap<String, usize> = table.distinct_names().into_iter().zip(0..).collect();
         let entry = |name| {
             let (list, entry) = list_entry(name).filter(|_| has_lists)?;
-            Some(Source {
-                column: *columns.get(list)?,
-                entry: Some(entry),
-            })
+            Some(Source::entry(*columns.get(list)?, entry))
         };
         table.kept = kept
             .iter()

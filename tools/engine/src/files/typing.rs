@@ -9,6 +9,7 @@ use arrow_array::builder::{
 };
 use arrow_schema::{DataType, Field};
 use unprescale::csv::{Cell, Record};
+use unprescale_compiler::setup::list_entry;
 
 use super::columns::Column;
 use super::inputs::{Input, Jobs};
@@ -111,7 +112,9 @@ pub(super) fn fields(inputs: &Inputs, columns: &[Column]) -> Result<Vec<Field>, 
                     .or_else(|| fits.next().map(Fit::data_type))?,
             ))
         });
-        let nullable = !column.everywhere || (parsed.is_some() && column.kind.is_none());
+        let is_entry_flag = column.kind == Some(Kind::Bit) && list_entry(&column.name).is_some();
+        let may_be_empty = column.kind.is_none() || is_entry_flag;
+        let nullable = !column.everywhere || (parsed.is_some() && may_be_empty);
         let stored = column.stored.clone();
         let field = stored.unwrap_or_else(|| {
             Field::new(

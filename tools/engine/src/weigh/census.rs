@@ -50,10 +50,11 @@ impl<'a> Census<'a> {
         }
     }
 
-    /// Like [`Weigher::weigh`]. `locate` names an event by its index.
+    /// Like [`Weigher::weigh`]. The events lack the actual bits of the `absent` items, and `locate` names one by its index.
     pub fn weigh(
         &self,
         sample: Sample<'_>,
+        absent: &[usize],
         weights: &mut [f64],
         locate: impl Fn(usize) -> Location,
     ) -> Result<Counts, WeighError> {
@@ -64,7 +65,7 @@ impl<'a> Census<'a> {
             let masked = (events - weighed.weights.len()) as u64;
             Ok(Counts {
                 masked,
-                ..self.count(&weighed, &locate)?
+                ..self.count(&weighed, absent, &locate)?
             })
         });
         counts.map_err(|error| error.locate(&locate))
@@ -73,6 +74,7 @@ impl<'a> Census<'a> {
     fn count(
         &self,
         weighed: &Weighed<'_>,
+        absent: &[usize],
         locate: &dyn Fn(usize) -> Location,
     ) -> Result<Counts, WeighError> {
         let Weighed {
@@ -96,7 +98,7 @@ impl<'a> Census<'a> {
         {
             counts.first_invalid = Some(self.weigher.invalid(sample, event)?.locate(locate));
         }
-        counts.findings = self.suspects.search_bits(events, &rows, locate);
+        counts.findings = self.suspects.search_bits(events, &rows, absent, locate);
         let step = (NUMBERS_AT_A_TIME / (1 + setup.chains.len()))
             .max(LEAST_EVENTS_AT_A_TIME)
             .next_power_of_two();

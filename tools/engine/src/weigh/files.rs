@@ -69,7 +69,9 @@ impl Weigher {
         let work = |batch: Batch| {
             let mut weights = vec![0.0; batch.len()];
             let counts = batch.with_sample(|sample| {
-                census.weigh(sample, &mut weights, |event| batch.locate(event))
+                census.weigh(sample, &batch.absent, &mut weights, |event| {
+                    batch.locate(event)
+                })
             })?;
             Ok::<_, WeighError>((weights, counts))
         };

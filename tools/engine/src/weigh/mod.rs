@@ -4,6 +4,7 @@ mod census;
 mod error;
 #[cfg(feature = "files")]
 mod files;
+mod lumi;
 mod summary;
 mod suspects;
 

@@ -5,10 +5,9 @@ use std::fmt;
 use serde_json::{Map, Value, json};
 use unprescale::Tally;
 use unprescale::internal::Method;
-use unprescale::rows::{Row, Rows};
 
+use super::lumi::{events_without_lumi, lumi_without_events};
 use super::{Census, Counts, method_name};
-use crate::Mask;
 use crate::text::{Table, count_of, percent, short};
 
 /// The text lists this many chains, those with the largest shares. JSON has all.
@@ -18,6 +17,8 @@ const SHOWN_CHAINS: usize = 20;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
+    /// The setup's name.
+    pub setup: String,
     /// The method.
     pub method: Method,
     /// Whether probabilities were averaged over runs.
@@ -89,15 +90,10 @@ impl Census<'_> {
                 count_of(counts.tally.invalid(), "invalid event")
             ));
         }
-        let excluded = weigher
-            .mask
-            .as_ref()
-            .map_or(0.0, |mask| lumi_outside(rows, mask));
-        if let Some(lumi) = lumi.filter(|_| excluded > 0.0) {
-            let (part, table) = (percent(excluded / lumi), rows.file());
-            warnings.push(format!("{part} of the luminosity in {table} is in rows that the mask excludes; averages and the cross section count it"));
-        }
+        warnings.extend(weigher.lumi_outside_mask());
+        warnings.extend(events_without_lumi(rows, &counts.rows));
         Summary {
+            setup: setup.name.text.clone(),
             method: weigher.method,
             is_averaged: weigher.is_averaged,
             tally: counts.tally,
@@ -112,47 +108,6 @@ impl Census<'_> {
     }
 }
 
-fn lumi_without_events(rows: &Rows, seen: &[u64]) -> f64 {
-    let is_seen = |index: usize| {
-        seen.get(index / 64)
-            .is_some_and(|word| word >> (index % 64) & 1 == 1)
-    };
-    let runs: Vec<u32> = rows
-        .iter()
-        .enumerate()
-        .filter(|&(index, _)| is_seen(index))
-        .map(|(_, row)| row.run)
-        .collect();
-    total(
-        rows.iter()
-            .filter(|row| runs.binary_search(&row.run).is_err()),
-    )
-}
-
-/// The luminosity of the rows that have no certified block.
-fn lumi_outside(rows: &Rows, mask: &Mask) -> f64 {
-    let ranges: Vec<_> = mask.ranges().collect();
-    let ends = rows
-        .iter()
-        .skip(1)
-        .map(|next| Some((next.run, next.block)))
-        .chain([None]);
-    let is_outside = |(row, end): &(Row<'_>, Option<(u32, u32)>)| {
-        let next = ranges.get(
-            ranges.partition_point(|(run, blocks)| (*run, *blocks.end()) < (row.run, row.block)),
-        );
-        !next.is_some_and(|(run, blocks)| {
-            *run == row.run && end.is_none_or(|end| (*run, *blocks.start()) < end)
-        })
-    };
-    total(rows.iter().zip(ends).filter(is_outside).map(|(row, _)| row))
-}
-
-fn total<'a>(rows: impl Iterator<Item = Row<'a>>) -> f64 {
-    rows.filter_map(|row| row.lumi)
-        .fold(0.0, |sum, lumi| sum + lumi)
-}
-
 impl Summary {
     /// All figures, with every digit.
     pub fn to_json(&self) -> String {
@@ -163,6 +118,8 @@ impl Summary {
             .map(|(value, uncertainty)| json!({"value": value, "uncertainty": uncertainty}));
         let chain = |chain: &ChainShare| json!({"name": chain.name, "accepted": chain.accepted, "share": chain.share, "share_alone": chain.share_alone});
         let summary = json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "setup": self.setup,
             "method": method_name(self.method),
             "averaged": self.is_averaged,
             "events": {"seen": tally.seen() + masked, "masked": masked, "accepted": self.accepted, "used": tally.used(), "invalid": tally.invalid()},
@@ -170,7 +127,7 @@ impl Summary {
             "sum_of_squares": tally.sum_of_squares(),
             "uncertainty": tally.uncertainty(),
             "effective_events": tally.effective_events(),
-            "largest_weight": tally.largest(),
+            "largest": tally.largest(),
             "lumi": self.lumi,
             "lumi_without_events": self.lumi_without_events,
             "cross_section": cross_section,

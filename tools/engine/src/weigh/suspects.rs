@@ -39,8 +39,8 @@ struct Seeded {
 /// What has been found.
 #[derive(Debug, Default)]
 pub(super) struct Findings {
-    /// For each item and cause, the events with an actual bit that cannot be set, and the first.
-    impossible: BTreeMap<(usize, Cause), (u64, Location)>,
+    /// For each item and cause, the events whose actual bit cannot be trusted, and the first.
+    doubtful: BTreeMap<(usize, Cause), (u64, Location)>,
     seeded: Vec<Pattern>,
 }
 
@@ -48,6 +48,8 @@ pub(super) struct Findings {
 enum Cause {
     Disabled,
     NoEfficiency,
+    /// The item is enabled, and the file has no column for it.
+    Absent,
 }
 
 /// How a raw bit goes with the actual bits of its seeds.
@@ -105,6 +107,7 @@ impl Suspects {
         &self,
         events: Events<'_, u64>,
         rows: &[usize],
+        absent: &[usize],
         locate: &dyn Fn(usize) -> Location,
     ) -> Findings {
         let seeded = self
@@ -128,6 +131,14 @@ impl Suspects {
                     );
                     wrong &= wrong - 1;
                 }
+            }
+        }
+        for &item in absent {
+            let is_enabled =
+                |row: &usize| self.disabled[row * self.words + item / 64] >> (item % 64) & 1 == 0;
+            if let Some(first) = rows.iter().position(is_enabled) {
+                let count = rows.iter().filter(|row| is_enabled(row)).count();
+                findings.add(item, Cause::Absent, count as u64, || locate(first));
             }
         }
         findings
@@ -181,13 +192,14 @@ impl Suspects {
 
     pub fn warnings(&self, setup: &Setup, findings: &Findings) -> Vec<String> {
         let name = |item: usize| &setup.items[item].name.text;
-        let impossible = findings.impossible.iter().map(|(&(item, cause), (count, first))| {
-            let (state, suspect) = match cause {
-                Cause::Disabled => ("is disabled", "the run table"),
-                Cause::NoEfficiency => ("has efficiency 0", "its `efficiency` and `expected`"),
-            };
+        let doubtful = findings.doubtful.iter().map(|(&(item, cause), (count, first))| {
             let (events, have) = (count_of(*count, "event"), if *count == 1 { "has" } else { "have" });
-            format!("`{}` {state} in {events} that {have} its actual bit (first: {first}); check {suspect}", name(item))
+            let (state, bit, advice) = match cause {
+                Cause::Disabled => ("is disabled", "its", "check the run table"),
+                Cause::NoEfficiency => ("has efficiency 0", "its", "check its `efficiency` and `expected`"),
+                Cause::Absent => ("is enabled", "no column for its", "the events that it alone accepted are missing from the sum"),
+            };
+            format!("`{}` {state} in {events} that {have} {bit} actual bit (first: {first}); {advice}", name(item))
         });
         let rejected = self
             .seeded
@@ -203,20 +215,20 @@ impl Suspects {
                 pattern.dropped
             )
         });
-        impossible.chain(rejected).collect()
+        doubtful.chain(rejected).collect()
     }
 }
 
 impl Findings {
     fn add(&mut self, item: usize, cause: Cause, count: u64, first: impl FnOnce() -> Location) {
-        self.impossible
+        self.doubtful
             .entry((item, cause))
             .or_insert_with(|| (0, first()))
             .0 += count;
     }
 
     pub fn merge(&mut self, later: Self) {
-        for ((item, cause), (count, first)) in later.impossible {
+        for ((item, cause), (count, first)) in later.doubtful {
             self.add(item, cause, count, || first);
         }
         merge_each(&mut self.seeded, later.seeded, |pattern, later| {

@@ -6,11 +6,12 @@ weights = setup.weigh(tree.arrays(setup.columns))
 
 from ._lazy import tally
 from ._native import Error, SetupError, TableError, Tally, __version__
-from ._setup import Formula, Setup, load, loads
+from ._setup import Formula, Method, Setup, load, loads
 
 __all__ = [
     "Error",
     "Formula",
+    "Method",
     "Setup",
     "SetupError",
     "TableError",

@@ -3,6 +3,7 @@
 No library but numpy is imported here before a value of its own has been seen.
 """
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,8 +17,13 @@ Array = NDArray[Any]
 
 def library_of(value: object) -> str:
     """The package that defines the value's class, or the nearest base class that we know."""
+    return _library_of_class(type(value))
+
+
+@functools.lru_cache
+def _library_of_class(kind: type) -> str:
     known = {"awkward", "dask", "dask_awkward", "dask_expr", "pandas", "polars", "pyarrow"}
-    packages = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    packages = (base.__module__.partition(".")[0] for base in kind.__mro__)
     return next((package for package in packages if package in known), "")
 
 
@@ -88,7 +94,8 @@ def _plain(values: Array) -> Array:
     dtype = values.dtype.newbyteorder("=")
     if dtype.kind == "f" and dtype.itemsize not in (4, 8):
         dtype = np.dtype(np.float64)
-    return np.require(values, dtype, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
+    values = np.ascontiguousarray(values, dtype)
+    return values if values.flags.aligned else values.copy()
 
 
 def _wrong_depth(lists: bool) -> ValueError:

@@ -68,12 +68,10 @@ def is_lazy(table: Any, names: Sequence[str]) -> bool:
 
 
 def apply(task: Task, table: Any, names: Sequence[str]) -> Any:
-    """The task's column, lazy if the table's columns are."""
+    """The task's column, of the same lazy kind as the table's."""
     if is_lazy_frame(table):
         return _apply_to_lazy_frame(task, table, names)
     columns = [table[name] for name in names]
-    if not any(map(is_dask, columns)):
-        return task.function(columns)
     if len({type(column) for column in columns}) > 1:
         raise TypeError("the columns must all be lazy in the same way, or none of them")
     if library_of(columns[0]) == "dask_awkward":
@@ -107,7 +105,9 @@ def _apply_to_lazy_frame(task: Task, frame: Any, names: Sequence[str]) -> Any:
 def tally(weights: Any) -> Any:
     """Sums weights into a `Tally`. For a Dask collection the result is a `Delayed` of one."""
     if is_lazy_frame(weights):
-        return _merge(tally(batch["weight"]) for batch in weights.collect_batches())
+        return _merge(map(tally, weights.collect_batches()))
+    if library_of(weights) == "polars" and hasattr(weights, "columns"):
+        weights = weights["weight"]
     if not is_dask(weights):
         return tally_of_array(flatten(weights, None, "weights").astype(np.float64, copy=False))
 

@@ -5,6 +5,7 @@ import hashlib
 import operator
 import os
 import pickle
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,7 +42,7 @@ class _Text(str):
         return str(self)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Formula:
     """The probability that a setup accepts an event. A notebook shows it typeset."""
 
@@ -64,7 +65,9 @@ class Setup:
     pandas, Polars, Arrow or Dask table. They give a numpy array, or a lazy one for lazy columns.
     """
 
-    def __init__(self, inputs: _Inputs, threads: int | None) -> None:
+    def __init__(self, inputs: _Inputs, threads: int | None = None, /) -> None:
+        if not isinstance(inputs, _Inputs):
+            raise TypeError("a Setup comes from `unprescale.load` or `unprescale.loads`")
         if threads is not None and operator.index(threads) < 1:
             raise _native.Error(f"`threads` is {threads}; it must be at least 1")
         self._threads = threads
@@ -98,7 +101,7 @@ class Setup:
         """
         return self._apply(columns, "weight", method, average)
 
-    def probability(self, columns: Any, average: bool = False) -> Any:
+    def probability(self, columns: Any, *, average: bool = False) -> Any:
         """The probability that at least one chain accepts each event. Needs no actual bits."""
         return self._apply(columns, "probability", "inclusion", average)
 
@@ -112,20 +115,20 @@ class Setup:
         request = self._engine.request("weight", "inclusion", False, names_of(table))
         if _lazy.is_lazy(table, [name for name, _ in request.sources]):
             raise TypeError("explain needs events in memory: compute some of them first")
-        arrays = _flatten(request, [table[name] for name, _ in request.sources])
-        return _Text(request.explain(arrays, operator.index(index)))
+        return _Text(request.explain(_flatten(request, table), operator.index(index)))
 
     def formula(self) -> Formula:
         """The probability that at least one chain accepts an event."""
-        return Formula(*self._engine.formula())
+        text, latex = self._engine.formula()
+        return Formula(text=text, latex=latex)
 
     def _apply(self, columns: Any, result: str, method: str, average: bool) -> Any:
         table = as_table(columns)
         request = self._engine.request(result, method, average, names_of(table))
         names = tuple(dict.fromkeys(name for name, _ in request.sources))
-        # Dask and Polars already run partitions side by side.
-        threads = 1 if _lazy.is_lazy(table, names) else self._threads
-        function = _Call(self, result, method, average, names, threads)
+        if not _lazy.is_lazy(table, names):
+            return request.run(_flatten(request, table), self._threads)
+        function = _Call(self, result, method, average, names)
         dtype = np.bool_ if result == "certified" else np.float64
         return _lazy.apply(_lazy.Task(result, dtype, function), table, names)
 
@@ -148,20 +151,16 @@ class _Call:
     method: str
     average: bool
     names: tuple[str, ...]
-    threads: int | None
 
     def __call__(self, columns: Sequence[Any]) -> Array:
         request = self.setup._engine.request(self.result, self.method, self.average, self.names)
-        named = dict(zip(self.names, columns, strict=True))
-        arrays = _flatten(request, [named[name] for name, _ in request.sources])
-        return request.run(arrays, self.threads)
+        # On one thread, since Dask and Polars already run partitions side by side.
+        return request.run(_flatten(request, dict(zip(self.names, columns, strict=True))), 1)
 
 
-def _flatten(request: _native.Request, columns: Sequence[Any]) -> list[Array]:
-    return [
-        flatten(column, entry, f"events, column `{name}`")
-        for column, (name, entry) in zip(columns, request.sources, strict=True)
-    ]
+def _flatten(request: _native.Request, table: Any) -> list[Array]:
+    sources = request.sources
+    return [flatten(table[name], entry, f"events, column `{name}`") for name, entry in sources]
 
 
 @functools.lru_cache(_KEPT_SETUPS)
@@ -181,9 +180,11 @@ def _load(name: str, text: str, runs: Any, mask: AnyPath | None, threads: int | 
         table = as_table(runs)
         labels = names_of(table)
         runs_cells = tuple((n, cells_of(table[n], f"runs, column `{n}`")) for n in labels)
-    return Setup(
-        _Inputs(name, text, runs_file, runs_cells, None if mask is None else _read(mask)), threads
-    )
+    inputs = _Inputs(name, text, runs_file, runs_cells, None if mask is None else _read(mask))
+    setup = Setup(inputs, threads)
+    if warning := setup._engine.warning():
+        warnings.warn(warning, stacklevel=3)
+    return setup
 
 
 def load(

@@ -82,10 +82,12 @@ void invalid_events() {
     Event bad = event();
     set_bits(bad.raw, Bits::Bits_, false);
     CHECK(std::isnan(Run(settings(2)).inclusion(bad)));
-    CHECK(Run(settings(2)).check(bad) == "`Bits` has its actual bit without its raw bit");
-    CHECK(run_table().averaged().check(9, 1, event()) == "the efficiency of `class` is 1.25, not within [0, 1]");
+    CHECK(Run(settings(2)).check(bad)->what() == "`Bits` has its actual bit without its raw bit"s);
+    CHECK(run_table().averaged().check(9, 1, event())->what() == "the efficiency of `class` is 1.25, not within [0, 1]"s);
+    CHECK(run_table().check(8, 1, event())->what() == "run 8 is not in the column `run` of names.csv"s);
     CHECK(!Run(settings(0)).check(event()));
-    CHECK(Run(settings(0)).check_division(event())->find("the event was accepted, but the probability of that is 0") == 0);
+    const std::string cause = Run(settings(0)).check_division(event())->what();
+    CHECK(cause.find("the event was accepted, but the probability of that is 0") == 0);
 }
 
 void columns() {
@@ -141,7 +143,7 @@ void data_frame_function() {
           "template__with_aliases_8 is μ_raw;template__with_aliases_14 is μ;");
     CHECK(error_of([] { expression("Inclusion"); }).find("`Inclusion` is not a method") == 0);
     const auto weigh = [](double run, const std::vector<float>& pt, int bit) {
-        return unprescale_weigh_template_(2, false, run, 10, pt, 0, 0, 0, 0, 1, 1, 1, 0, bit, 0, 0, 1, 0, 0);
+        return unprescale_weigh_template_(2, false, run, 10, pt, 0, 0, std::vector<int>{}, 0, 1, 1, 1, 0, bit, 0, 0, 1, 0, 0);
     };
     CHECK(near(weigh(7, {50, 5}, 1), 40) && std::isnan(weigh(7, {50}, 1)) && weigh(7, {}, 0) == 0);
     CHECK(error_of([&] { weigh(7, {}, 2); }) == "column `class`: 2 is not a bit");

@@ -1,7 +1,7 @@
 /// Names that C++ has other uses for. \
 setup template {
     var double as "Jet_pt[1]", errno, event as "a \"b\" \\ ??/";
-    flag new, EOF;
+    flag new as "Jet_new[0]", EOF;
     param NAN;
     /// Ends in a trigraph ??/
     let given = binned(double, [0, 10, inf], [0.25, 0.5]);

@@ -23,7 +23,10 @@ fn measured_efficiencies_recover_the_count_unless_a_correlation_is_ignored() {
         .with("trigger.trg", TRIGGER)
         .with("setup.trg", analysis("efficiency: 1", "efficiency: 1"))
         .with("runs.csv", "run,lumi,a,b\n1,2,1,1\n2,1,2,1.5\n");
-    for (seed, output) in [(1, "control.csv"), (2, "signal.csv --truth truth.csv")] {
+    for (seed, output) in [
+        (1, "control.csv"),
+        (2, "signal.csv --truth-output truth.csv"),
+    ] {
         folder.run(&format!("simulate trigger.trg --runs runs.csv --events 4e4 --draw pt=uniform(0,120) --seed {seed} -o {output}")).success();
     }
     // The lines to paste, which follow the last empty line.
@@ -90,7 +93,7 @@ fn counters_with_equal_prescales_on_identical_items_bias_inclusion() {
         .with("equal.csv", "run,a,b\n1,10,10\n")
         .with("coprime.csv", "run,a,b\n1,10,11\n");
     let ratios = |runs: &str, downscaling: &str| {
-        folder.run(&format!("simulate setup.trg --runs {runs} --events 22000 --draw a=1 --draw b=1 --seed 1 {downscaling} -o events.csv --truth truth.csv")).success();
+        folder.run(&format!("simulate setup.trg --runs {runs} --events 22000 --draw a=1 --draw b=1 --seed 1 {downscaling} -o events.csv --truth-output truth.csv")).success();
         numbers(
             &folder
                 .run(&format!(

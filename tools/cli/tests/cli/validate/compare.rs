@@ -23,7 +23,7 @@ fn the_six_sums_of_events_whose_weights_are_known() {
         1e-12,
     );
     assert_near(
-        &numbers(&csv, "effective")[..1],
+        &numbers(&csv, "effective_events")[..1],
         &[7.6 * 7.6 / 22.56],
         1e-12,
     );

@@ -67,7 +67,7 @@ fn random_setups_record_the_share_that_the_reference_gives() {
 fn the_seed_alone_decides_the_output() {
     let folder = Folder::new();
     let run = |options: &str| folder.run(&format!("{DRAWN} {options}")).success().stdout;
-    let first = run("--seed 1 --threads 1 --truth truth.csv");
+    let first = run("--seed 1 --threads 1 --truth-output truth.csv");
     assert!(first.starts_with("run,block,pt,low,high,low_raw,high_raw\n"));
     assert_eq!(first, run("--seed 1 --threads 3"));
     assert_ne!(first, run("--seed 2"));
@@ -95,7 +95,7 @@ fn runs_are_drawn_by_luminosity_unless_the_events_have_them() {
         .with("bare.csv", format!("pt\n{}", "50\n".repeat(10_000)));
     for line in [DRAWN, "simulate setup.trg bare.csv --runs runs.csv"] {
         folder
-            .run(&format!("{line} --seed 3 --truth truth.csv"))
+            .run(&format!("{line} --seed 3 --truth-output truth.csv"))
             .success()
             .says("of 10000 original events");
         let runs = numbers(&folder.read("truth.csv"), "run");
@@ -186,11 +186,11 @@ fn bad_input_is_refused_and_leaves_no_file() {
             "no column `block`",
         ),
         (
-            "setup.trg events.csv --runs runs.csv --truth ./out.csv",
+            "setup.trg events.csv --runs runs.csv --truth-output ./out.csv",
             "two outputs",
         ),
         (
-            "setup.trg events.csv --runs runs.csv --truth events.csv",
+            "setup.trg events.csv --runs runs.csv --truth-output events.csv",
             "also an input",
         ),
         (

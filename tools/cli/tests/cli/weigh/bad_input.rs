@@ -64,13 +64,17 @@ fn missing_bits_zero_stands_in_for_actual_bits_only() {
         folder
             .run(&line)
             .says("events.csv has no column `high`")
+            .says("warning: `high` is enabled in 2 events that have no column for its actual bit (first: events.csv, line 2)")
             .weights(),
         [1.6, 0.0]
     );
     folder
         .with("setup.trg", "setup s { item low; }")
         .run(&line)
+        .says("give it an `efficiency`")
         .fails("there is no column `low_raw`");
+    let disabled = Folder::new().with("events.csv", "run,block,pt,high\n2,1,70,1\n");
+    assert!(!disabled.run(&line).success().stderr.contains("warning"));
     Folder::new()
         .with("events.csv", "run,block,low,high\n")
         .run(&line)

@@ -157,7 +157,10 @@ fn an_output_may_not_be_an_input() {
     }
     folder
         .run(&format!("{WEIGH} -o out.csv --summary ./out.csv"))
-        .fails("it is also the file for the events");
+        .fails("it is named for two outputs");
+    folder
+        .run(&format!("{WEIGH} --summary -"))
+        .fails("this output needs a file");
     assert_eq!(
         [
             folder.read("events.csv"),

@@ -30,7 +30,7 @@ fn the_figures_follow_from_the_weights() {
     assert_near(&summary["sum"], 7.6);
     assert_near(&summary["uncertainty"], squares.sqrt());
     assert_near(&summary["effective_events"], 7.6 * 7.6 / squares);
-    assert_near(&summary["largest_weight"], 4.0);
+    assert_near(&summary["largest"], 4.0);
     assert_near(&summary["cross_section"]["value"], 7.6 / 4.0);
     let low = &summary["chains"][0];
     assert_eq!((&low["name"], &low["accepted"]), (&json!("low"), &json!(2)));
@@ -80,6 +80,13 @@ fn luminosity_without_events_is_pointed_out() {
         .run(WEIGH)
         .success()
         .says("runs with 25% of the luminosity have no events");
+}
+
+#[test]
+fn events_without_luminosity_are_a_warning() {
+    let folder = Folder::new().with("runs.csv", "run,lumi,low\n1,3,2\n2,0,2\n3,0,2\n");
+    let warning = "there are events in 1 row of runs.csv with luminosity 0 (first: run 2)";
+    folder.run(WEIGH).success().says(warning);
 }
 
 #[test]

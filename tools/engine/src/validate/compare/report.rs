@@ -57,14 +57,9 @@ impl Comparison {
         ))
     }
 
-    fn has_invalid(&self) -> bool {
-        self.total.tallies.iter().any(|tally| tally.invalid() > 0)
-    }
-
     fn header(&self) -> impl Iterator<Item = String> {
-        let mut names = vec!["weight", "used"];
-        names.extend(self.has_invalid().then_some("invalid"));
-        names.extend(["sum", "uncertainty", "effective", "largest"]);
+        let mut names = vec!["weight", "used", "invalid"];
+        names.extend(["sum", "uncertainty", "effective_events", "largest"]);
         names.extend(self.total.truth.iter().flat_map(|_| ["truth", "ratio"]));
         names.into_iter().chain(["best"]).map(String::from)
     }
@@ -75,8 +70,8 @@ impl Comparison {
             .zip(&totals.tallies)
             .enumerate()
             .map(|(place, (weight, tally))| {
-                let mut row = vec![Cell::Text(weight.to_string()), Cell::Count(tally.used())];
-                row.extend(self.has_invalid().then_some(Cell::Count(tally.invalid())));
+                let mut row = vec![Cell::Text(weight.to_string())];
+                row.extend([tally.used(), tally.invalid()].map(Cell::Count));
                 row.extend(
                     [
                         tally.sum(),

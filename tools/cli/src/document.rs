@@ -1,21 +1,12 @@
-//! What `simulate`, `compare` and `efficiency` share: hints, and output beside the events.
+//! Output beside the events: summaries, plots and tables.
 
 use std::io::{self, Write};
 use std::path::{self, PathBuf};
 
 use unprescale_engine::AtomicFile;
 use unprescale_engine::files::FileError;
-use unprescale_engine::validate::ValidateError;
 
-use crate::{Failure, Outcome, events};
-
-/// Adds the option that gets past an error.
-pub fn with_hint(error: ValidateError) -> Failure {
-    match error {
-        ValidateError::Input(error) => events::with_hint(error),
-        other => other.into(),
-    }
-}
+use crate::Outcome;
 
 /// A file of text that is claimed before the work starts, and appears when it is done.
 pub struct Document {
@@ -25,7 +16,11 @@ pub struct Document {
 
 impl Document {
     pub fn start(path: Option<PathBuf>, protected: &[PathBuf]) -> Result<Option<Self>, FileError> {
-        let start = |path: PathBuf| match AtomicFile::create(&path, protected) {
+        let create = |path: &PathBuf| match path.as_os_str() == "-" {
+            true => Err(io::Error::other("this output needs a file")),
+            false => AtomicFile::create(path, protected),
+        };
+        let start = |path: PathBuf| match create(&path) {
             Ok(file) => Ok(Self { path, file }),
             Err(cause) => Err(unwritable(path, cause)),
         };
