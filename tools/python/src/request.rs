@@ -58,17 +58,26 @@ impl Request {
         threads: Option<NonZero<usize>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         self.with_columns(&arrays, |columns| match &self.work {
-            Work::Weigh(weigher) => fill(py, columns, threads, |sample, weights| {
-                weigher.weigh(sample, weights)
-            }),
-            Work::Certify(mask) => fill(py, columns, threads, |sample, flags: &mut [bool]| {
-                let inside = mask.contains_each(sample.runs, sample.blocks);
-                flags
-                    .iter_mut()
-                    .zip(inside)
-                    .for_each(|(flag, inside)| *flag = inside);
-                Ok(())
-            }),
+            Work::Weigh(weigher) => {
+                // Every weight is written, and clearing them first would take a twentieth of the time.
+                let empty = py
+                    .import("numpy")?
+                    .call_method1("empty", (columns.len(),))?;
+                fill(empty.cast_into()?, columns, threads, |sample, weights| {
+                    weigher.weigh(sample, weights)
+                })
+            }
+            Work::Certify(mask) => {
+                let zeros = PyArray1::<bool>::zeros(py, columns.len(), false);
+                fill(zeros, columns, threads, |sample, flags| {
+                    let inside = mask.contains_each(sample.runs, sample.blocks);
+                    flags
+                        .iter_mut()
+                        .zip(inside)
+                        .for_each(|(flag, inside)| *flag = inside);
+                    Ok(())
+                })
+            }
         })
     }
 
@@ -125,17 +134,16 @@ impl Request {
     }
 }
 
-/// Makes an array, and has `work` fill it chunk by chunk without the interpreter lock.
+/// Has `work` fill the array chunk by chunk without the interpreter lock.
 fn fill<'py, T: Element>(
-    py: Python<'py>,
+    array: Bound<'py, PyArray1<T>>,
     columns: &Columns,
     threads: Option<NonZero<usize>>,
     work: impl Fn(Sample<'_>, &mut [T]) -> Result<(), WeighError> + Sync,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let array = PyArray1::<T>::zeros(py, columns.len(), false);
     let mut writable = array.try_readwrite()?;
     let results = writable.as_slice_mut()?;
-    py.detach(|| {
+    array.py().detach(|| {
         in_chunks(results, threads, |start, results, scratch| {
             on_chunk(columns, start..start + results.len(), scratch, |sample| {
                 work(sample, results)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use numpy::prelude::*;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use unprescale::csv::Cell;
 use unprescale::{TableErrorKind, VarColumn};
@@ -31,7 +32,8 @@ macro_rules! number_types {
         impl<'py> Borrowed<'py> {
             pub fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
                 if array.is_instance_of::<PyArray1<bool>>() {
-                    return Ok(Self::Bool(array.call_method1("view", ("u1",))?.extract()?));
+                    let (view, bytes) = (intern!(array.py(), "view"), numpy::dtype::<u8>(array.py()));
+                    return Ok(Self::Bool(array.call_method1(view, (bytes,))?.extract()?));
                 }
                 $(if let Ok(array) = array.cast::<PyArray1<$type>>() {
                     return Ok(Self::$variant(array.try_readonly()?));

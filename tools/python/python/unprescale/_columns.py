@@ -14,6 +14,8 @@ from ._native import TableError
 
 Array = NDArray[Any]
 
+_PLAIN = frozenset(np.dtype(code) for code in "?bBhHiIlLfd")
+
 
 def library_of(value: object) -> str:
     """The package that defines the value's class, or the nearest base class that we know."""
@@ -65,6 +67,8 @@ def flatten(column: Any, entry: int | None, place: str) -> Array:
 
     A missing value becomes NaN. Contiguous numbers in the machine's byte order are not copied.
     """
+    if type(column) is np.ndarray and entry is None and _is_plain(column):
+        return column
     convert = _CONVERTERS.get(library_of(column), _from_numpy)
     try:
         return _plain(convert(column, entry))
@@ -82,6 +86,12 @@ def cells_of(column: Any, place: str) -> tuple[float, ...] | tuple[str, ...]:
         raise TableError(f"{place}: expected one value for each row")
     cells = column.to_pylist() if hasattr(column, "to_pylist") else column
     return tuple("" if _is_missing(cell) else str(cell) for cell in cells)
+
+
+def _is_plain(values: Array) -> bool:
+    """Whether the native part takes the array as it is."""
+    flags = values.flags
+    return values.ndim == 1 and values.dtype in _PLAIN and flags.c_contiguous and flags.aligned
 
 
 def _plain(values: Array) -> Array:
