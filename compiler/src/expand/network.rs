@@ -347,14 +347,19 @@ impl Lowering<'_, '_> {
                 self.new_draw(p, Formula::TRUE)
             }
         });
-        match self.expansion.formulas.gate(gate, &random) {
-            Formula::TRUE => Ok(Bit::Certain(Node::TRUE)),
-            Formula::FALSE => Ok(Bit::Certain(Node::FALSE)),
-            formula if self.expansion.formulas.steps > self.pass.last_step => {
-                Err(OutOfSteps(formula))
-            }
-            formula => Ok(Bit::Random(formula)),
+        let formula = self.expansion.formulas.gate(gate, &random);
+        let formulas = &self.expansion.formulas;
+        if formulas.steps > self.pass.last_step {
+            // The result may be a constant, which would name no item.
+            let draws = |&part: &Formula| formulas.literals(part).len();
+            let largest = random.into_iter().chain([formula]).max_by_key(draws);
+            return Err(OutOfSteps(largest.unwrap_or(formula)));
         }
+        Ok(match formula {
+            Formula::TRUE => Bit::Certain(Node::TRUE),
+            Formula::FALSE => Bit::Certain(Node::FALSE),
+            formula => Bit::Random(formula),
+        })
     }
 
     fn draw(&mut self, p: Node, remaining_case: Formula) -> Bit {

@@ -140,13 +140,14 @@ fn the_budget_stops_an_expansion_while_it_writes_the_bits() {
     let all = each(&|i| format!(" && e{i}"));
     let wide = format!("item w {{ requires: true{all} }}");
     for body in [
+        // No probability is asked for here, so only the writing can stop.
+        format!(
+            "{wide} item a {{ requires: false{} }} item z {{ prescale: 1 }} chain z;",
+            each(&|i| format!("|| raw(w) && !e{i}"))
+        ),
         format!(
             "item a {{ efficiency: {{ {} else => 0.1 }} }}",
             each(&|i| format!("e{i} => 0.9,"))
-        ),
-        format!(
-            "{wide} item a {{ requires: false{} }}",
-            each(&|i| format!("|| raw(w) && !e{i}"))
         ),
         format!(
             "{wide} {}",
@@ -154,8 +155,8 @@ fn the_budget_stops_an_expansion_while_it_writes_the_bits() {
         ),
     ] {
         let setup = check(&format!("setup s {{ {elements} {body} }}")).unwrap();
-        let error = Compiled::new(setup, 200_000).unwrap_err();
-        assert!(error.message().contains("limit of 200000 steps"));
+        let error = Compiled::new(setup, 200_000).map(drop).unwrap_err();
+        assert!(error.message().contains("limit of 200000 steps: `"));
     }
 }
 
