@@ -9,7 +9,7 @@ use quote::{quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 
 use crate::build::{compile_path, in_crate};
-use crate::compiled::compile;
+use crate::compiled::{Compiled, compile};
 use crate::diagnostic::{self, Diagnostic};
 use crate::emit::rust_tokens;
 
@@ -17,7 +17,7 @@ use crate::emit::rust_tokens;
 pub fn compile_tokens(tokens: TokenStream, line: fn(Span) -> usize) -> TokenStream {
     let printed = Printed::new(tokens);
     match compile(&printed.text) {
-        Ok(compiled) => rust_tokens(&compiled),
+        Ok(compiled) => module(&compiled, printed.span_at(compiled.setup.name.span.start)),
         Err(errors) => errors
             .iter()
             .map(|error| printed.report(error, line))
@@ -38,7 +38,7 @@ pub fn compile_file(tokens: TokenStream) -> TokenStream {
     };
     match compile_path(path.value().as_ref()) {
         Ok(compiled) => {
-            let module = rust_tokens(&compiled);
+            let module = module(&compiled, span);
             let path = in_crate(path.value().as_ref()).display().to_string();
             // Cargo rebuilds when an included file changes.
             quote! {
@@ -51,6 +51,10 @@ pub fn compile_file(tokens: TokenStream) -> TokenStream {
             .map(|message| compile_error(message, span, span))
             .collect(),
     }
+}
+
+fn module(compiled: &Compiled, span: Span) -> TokenStream {
+    rust_tokens(compiled).unwrap_or_else(|error| compile_error(&error.to_string(), span, span))
 }
 
 /// rustc underlines from the first token of the call to its last.

@@ -78,7 +78,8 @@ fn write(origin: &Path, compiled: &Compiled) -> Result<(), String> {
     let folder =
         env::var_os("OUT_DIR").ok_or("OUT_DIR is not set: call `build` from a build script")?;
     let folder = Path::new(&folder).join("unprescale");
-    let (path, code) = (folder.join(format!("{name}.rs")), rust(compiled));
+    let path = folder.join(format!("{name}.rs"));
+    let code = rust(compiled).map_err(|error| format!("{}: {error}", origin.display()))?;
     if fs::read(&path).is_ok_and(|old| old == code.as_bytes()) {
         return Ok(());
     }

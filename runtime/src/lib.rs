@@ -80,7 +80,7 @@ pub mod internal {
     pub use crate::__bit_set as bit_set;
     pub use crate::bits::{item, write_names};
     pub use crate::events::{EventColumns, Events, Words};
-    pub use crate::generated::{Array, EventLanes, Formula};
+    pub use crate::generated::{Array, EventLanes, Formula, section};
     pub use crate::kernel::{Kernel, Method, Scope, Terms};
     pub use crate::lanes::Number;
     pub use crate::mean::Mean;

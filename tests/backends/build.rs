@@ -15,6 +15,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=../cases");
     unprescale_compiler::build("../cases/efficiency_gain/setup.trg")?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
+    // Long enough to be cut into sections, across which turn-ons are skipped.
+    let item = |i| {
+        format!(
+            "item a{i} {{ efficiency: fermi(x, {i}, 9), expected: y > {} && x > {}, prescale: 50 }}",
+            i % 3,
+            i / 2
+        )
+    };
+    let items = String::from_iter((0..120).map(item));
+    fs::write(
+        out.join("long.trg"),
+        format!("setup long {{ var x, y; {items} }}"),
+    )?;
+    unprescale_compiler::build(out.join("long.trg"))?;
     let mut folders = Vec::new();
     for entry in fs::read_dir("../cases")? {
         folders.push(entry?.path().canonicalize()?);
@@ -100,6 +114,6 @@ fn case(folder: &Path) -> Result<String, Box<dyn Error>> {
     let name = folder.file_name().ok_or("a folder has a name")?.display();
     Ok(format!(
         "mod r#{name} {{\n{}\n{tests}\n}}\n",
-        emit::rust(&compiled)
+        emit::rust(&compiled)?
     ))
 }

@@ -4,4 +4,4 @@ pub mod cpp;
 mod names;
 mod rust;
 
-pub use rust::{rust, rust_tokens};
+pub use rust::{TooLong, rust, rust_tokens};

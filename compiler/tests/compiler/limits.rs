@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::thread;
 
 use unprescale_compiler::view::View;
-use unprescale_compiler::{Compiled, Source, check, compile};
+use unprescale_compiler::{Compiled, Source, check, compile, emit};
 
 /// The messages for a setup that is checked and dropped on a small stack.
 fn messages(body: String) -> Vec<String> {
@@ -84,6 +84,15 @@ fn a_menu_of_40_000_items_and_chains_checks() {
         "setup s {{ level A {{ {seeds} }} level B {{ {paths} }} {chains} }}"
     ));
     assert_eq!(setup.unwrap().chains.len(), 40_000);
+}
+
+#[test]
+fn generated_rust_is_limited() {
+    let sum = |term: u8| format!("x{}", format!(" + {term}").repeat(75_000));
+    let lets = String::from_iter((1..=3).map(|i| format!("let v{i} = {};", sum(i))));
+    let text = format!("setup s {{ var x; {lets} item a {{ efficiency: v1 * v2 * v3 }} }}");
+    let error = emit::rust(&compile(&text).unwrap()).unwrap_err();
+    assert!(error.to_string().contains("past the limit of 400000"));
 }
 
 #[test]

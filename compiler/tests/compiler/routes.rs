@@ -28,7 +28,9 @@ fn tokens_and_text_give_the_same_code() {
     let comments = "//! Inner.\n/// /path\n///\n/**  a\n b */ setup s { var x; item a { expected: x<-1./2e0 } }";
     let own = [comments, include_str!("views/awkward.trg")].map(str::to_owned);
     for text in cases.into_iter().chain(random).chain(own) {
-        let from_text = emit::rust_tokens(&compile(&text).unwrap()).to_string();
+        let from_text = emit::rust_tokens(&compile(&text).unwrap())
+            .unwrap()
+            .to_string();
         assert_eq!(
             compile_tokens(text.parse().unwrap(), |_| 0).to_string(),
             from_text
@@ -45,7 +47,7 @@ fn a_build_script_writes_the_module_under_the_setups_name() {
     let written = Path::new(env!("OUT_DIR")).join("unprescale/built.rs");
     assert_eq!(
         fs::read_to_string(written).unwrap(),
-        emit::rust(&compile(text).unwrap())
+        emit::rust(&compile(text).unwrap()).unwrap()
     );
     let clash = build(saved("second.trg", "setup built { item b; }")).unwrap_err();
     assert!(

@@ -17,7 +17,7 @@ fn small_cases() {
         if unprescale_compiler::check(&text).unwrap().items.len() > MOST_ITEMS {
             continue;
         }
-        let code = emit::rust(&compile(&text).unwrap());
+        let code = emit::rust(&compile(&text).unwrap()).unwrap();
         let start = |method| {
             code.find(&format!("        pub enum {method} {{}}"))
                 .unwrap()
@@ -28,4 +28,19 @@ fn small_cases() {
         };
         insta::assert_snapshot!(name, shown);
     }
+}
+
+/// rustc overflows its stack on a few thousand `let`s in a row.
+#[test]
+fn no_block_has_many_statements() {
+    let code = emit::rust(&compile(&case("atlas_menu")).unwrap()).unwrap();
+    let mut blocks = vec![0];
+    for piece in code.split_inclusive(['{', '}', ';']) {
+        match piece.chars().last() {
+            Some('{') => blocks.push(0),
+            Some('}') => assert!(blocks.pop().unwrap() < 500),
+            _ => *blocks.last_mut().unwrap() += usize::from(piece.trim().starts_with("let ")),
+        }
+    }
+    assert!(code.matches("let ").count() > 5000);
 }

@@ -12,21 +12,23 @@ fn operations(text: &str) -> usize {
     compile(text).unwrap().operations()
 }
 
+/// The search is seeded, so a formula that grows means that the search has got worse.
 #[test]
-fn formulas_are_within_their_limits() {
+fn formulas_are_as_small_as_the_manual_says() {
     for (name, most) in [
         ("three_chains_observed", 5),
         ("one_level_128", 254),
         ("all_to_all_16", 61),
         ("parallel_16", 46),
-        ("ladder_12", 85),
-        ("ladder_64", 501),
-        ("dense_12", 235),
-        ("sparse_20x30", 1030),
-        ("sparse_40x60", 4900),
-        ("three_levels_16", 340),
+        ("ladder_12", 75),
+        ("ladder_64", 439),
+        ("dense_12", 203),
+        ("sparse_20x30", 817),
+        ("sparse_40x60", 4224),
+        ("three_levels_16", 301),
     ] {
-        let found = operations(&case(name));
+        let compiled = Compiled::new(check(&case(name)).unwrap(), 10_000_000);
+        let found = compiled.unwrap().operations();
         assert!(found <= most, "{name} takes {found} operations");
     }
 }
@@ -84,6 +86,12 @@ fn a_coherent_set_grows_quadratically() {
 }
 
 #[test]
+fn a_real_menu_needs_little_of_the_budget() {
+    let fits = |budget| Compiled::new(check(&case("atlas_menu")).unwrap(), budget).is_ok();
+    assert!(fits(100_000) && !fits(10_000));
+}
+
+#[test]
 fn a_spent_budget_names_the_entangled_items() {
     let text = case("sparse_40x60").replacen("item a1;", "item apart; item a1;", 1);
     let text = text.replacen("chain a", "chain apart; chain a", 1);
@@ -95,6 +103,6 @@ fn a_spent_budget_names_the_entangled_items() {
 
 #[test]
 fn every_build_gives_the_same_code() {
-    let code = || unprescale_compiler::emit::rust(&compile(&case("dense_12")).unwrap());
+    let code = || unprescale_compiler::emit::rust(&compile(&case("dense_12")).unwrap()).unwrap();
     assert_eq!(code(), code());
 }

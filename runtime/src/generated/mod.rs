@@ -80,6 +80,12 @@ pub trait Formula<S: Setup> {
     fn weight<N: Number>(given: &[N; 2], event: &S::Lanes<N>) -> [N; 1];
 }
 
+/// Runs a part of a long formula. A closure can be marked for inlining only as an argument.
+#[inline(always)]
+pub fn section<R>(part: impl FnOnce() -> R) -> R {
+    part()
+}
+
 /// An array, whose length a trait cannot name.
 pub trait Array<T>: Copy + AsRef<[T]> + AsMut<[T]> {
     /// With `value` everywhere.

@@ -13,7 +13,6 @@ mod cases {
     include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 }
 
-#[cfg(test)]
 mod from_a_build_script {
     unprescale::include_setup!("efficiency_gain");
 
@@ -24,5 +23,25 @@ mod from_a_build_script {
             actual: Bits::tight,
         });
         assert!((weight * 0.55 - 1.0).abs() < 1e-15);
+    }
+}
+
+mod a_long_formula {
+    unprescale::include_setup!("long");
+
+    #[test]
+    fn sections_hand_on_their_values() {
+        let run = long::Run::new(long::Settings {}).unwrap();
+        for (x, y) in [(3.5, 0.5), (31.0, 1.5), (59.5, 2.5), (200.0, 2.5)] {
+            let expected = (0..120).filter(|i| y > f64::from(i % 3) && x > f64::from(i / 2));
+            let misses = expected.map(|i| 1.0 - 0.02 / (1.0 + f64::exp((f64::from(i) - x) / 9.0)));
+            let event = long::Event {
+                x,
+                y,
+                ..Default::default()
+            };
+            let ratio = run.probability(&event) / (1.0 - misses.product::<f64>());
+            assert!((ratio - 1.0).abs() < 1e-12, "{x}, {y}: {ratio}");
+        }
     }
 }

@@ -82,7 +82,7 @@ impl Show {
             Form::Patterns => view.patterns()?,
             Form::Latex => view.latex(),
             Form::Dot => view.dot(),
-            Form::Rust => emit::rust(view.compiled()),
+            Form::Rust => emit::rust(view.compiled())?,
             Form::Cpp => cpp_header(view.compiled(), self.runs.as_deref())?,
             Form::Stats => view.stats(),
         };

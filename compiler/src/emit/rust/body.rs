@@ -4,6 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::guards::Guards;
+use super::sections::{Statement, sections};
 use super::text::{index, number};
 use crate::circuit::{BitTest, Comparison, Node, Op, Question};
 use crate::emit::names::step_names;
@@ -51,7 +52,7 @@ pub(super) fn body(
     guards: &Guards,
     numbers: Numbers,
 ) -> TokenStream {
-    let mut statements = TokenStream::new();
+    let mut statements = Vec::new();
     let mut values = Vec::<Expression>::new();
     for (step, name) in program.steps.iter().zip(step_names(setup, program)) {
         let mut value = expression(setup, step, &values, numbers);
@@ -66,12 +67,14 @@ pub(super) fn body(
             None => value,
             Some(name) => {
                 let (name, value) = (format_ident!("{name}"), value.0);
-                statements.extend(quote!(let #name = #value;));
-                Expression(quote!(#name), Binding::Atom)
+                let (step, read) = (values.len(), quote!(#name));
+                statements.push(Statement { step, name, value });
+                Expression(read, Binding::Atom)
             }
         });
     }
     let outputs = program.outputs.iter().map(|&output| &values[output].0);
+    let statements = sections(program, guards, &statements);
     quote!(#statements [#(#outputs),*])
 }
 

@@ -7,9 +7,11 @@ mod body;
 mod guards;
 mod interface;
 mod schema;
+mod sections;
 mod text;
 
 use std::collections::BTreeSet;
+use std::fmt;
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -23,14 +25,48 @@ use crate::program::Program;
 use crate::view::formula_for_docs;
 use crate::weights::Method;
 
+/// The most steps in the programs of all methods. rustc takes several kilobytes for each.
+const MOST_STEPS: usize = 400_000;
+
+/// The formulas are too long to hand to rustc.
+#[derive(Debug)]
+pub struct TooLong {
+    steps: usize,
+}
+
+impl fmt::Display for TooLong {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "the generated Rust would have {} operations, past the limit of {MOST_STEPS}\nhelp: leave out \
+             chains that the analysis does not need, or weigh with the command or Python, which generate no code",
+            self.steps
+        )
+    }
+}
+
+impl std::error::Error for TooLong {}
+
 /// The generated module, formatted.
-pub fn rust(compiled: &Compiled) -> String {
-    let file = syn::parse2(rust_tokens(compiled)).expect("the generated module is Rust");
-    prettyplease::unparse(&file)
+pub fn rust(compiled: &Compiled) -> Result<String, TooLong> {
+    let file = syn::parse2(rust_tokens(compiled)?).expect("the generated module is Rust");
+    Ok(prettyplease::unparse(&file))
 }
 
 /// The generated module.
-pub fn rust_tokens(compiled: &Compiled) -> TokenStream {
+pub fn rust_tokens(compiled: &Compiled) -> Result<TokenStream, TooLong> {
+    let weights = &compiled.weights;
+    let methods = [&weights.inclusion, &weights.exclusion]
+        .into_iter()
+        .chain(&weights.division);
+    let length = |method: &Method| compiled.circuit().cone(&[method.by_run]).len();
+    match methods.map(length).sum() {
+        ..=MOST_STEPS => Ok(module(compiled)),
+        steps => Err(TooLong { steps }),
+    }
+}
+
+fn module(compiled: &Compiled) -> TokenStream {
     let setup = &compiled.setup;
     let (name, docs) = (ident(&setup.name), docs(&setup.name, "A trigger setup."));
     let types = interface::types(setup);

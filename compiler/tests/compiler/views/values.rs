@@ -196,7 +196,7 @@ fn rustdoc_carries_the_formula() {
         format!("setup s {{ var x; {items} }}"),
     ] {
         let compiled = compile(&text).unwrap();
-        let code = unprescale_compiler::emit::rust(&compiled);
+        let code = unprescale_compiler::emit::rust(&compiled).unwrap();
         let formula = code
             .split("```")
             .nth(1)
@@ -205,6 +205,7 @@ fn rustdoc_carries_the_formula() {
             .replace("///", "");
         assert!(compare(&compiled, &formula, "P", compiled.probability()) > 0);
     }
-    let long = unprescale_compiler::emit::rust(&compile(&crate::case("one_level_128")).unwrap());
+    let long =
+        unprescale_compiler::emit::rust(&compile(&crate::case("one_level_128")).unwrap()).unwrap();
     assert!(long.contains("more lines, which `unprescale show` prints"));
 }
