@@ -77,7 +77,10 @@ def test_a_flag_of_a_missing_object_is_false_everywhere(tmp_path):
 
 
 def test_a_stored_tally_opens():
-    stored = b"\x80\x02cunprescale\nTally\n)\x81K\x01](K\x03K\x01K\x01e](K\x02K\x00K\x04K\x00K\x02e\x87b."
+    stored = (
+        b"\x80\x02cunprescale\nTally\n)\x81K\x01](K\x03K\x01K\x01e]"
+        b"(K\x02K\x00K\x04K\x00K\x02e\x87b."
+    )
     assert pickle.loads(stored) == unprescale.tally([2, 0, np.nan])
     with pytest.raises(unprescale.Error, match="later release"):
         pickle.loads(stored.replace(b"K\x01]", b"K\x02]"))

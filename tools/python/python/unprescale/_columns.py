@@ -19,7 +19,8 @@ _PLAIN = frozenset(np.dtype(code) for code in "?bBhHiIlLfd")
 
 def library_of(value: object) -> str:
     """The package that defines the value's class, or the nearest base class that we know."""
-    return _library_of_class(type(value))
+    kind: type = type(value)  # mypy takes `type[object]` for unhashable
+    return _library_of_class(kind)
 
 
 @functools.lru_cache
