@@ -93,6 +93,16 @@ fn generated_rust_is_limited() {
     let text = format!("setup s {{ var x; {lets} item a {{ efficiency: v1 * v2 * v3 }} }}");
     let error = emit::rust(&compile(&text).unwrap()).unwrap_err();
     assert!(error.to_string().contains("past the limit of 400000"));
+
+    for (kind, count, said) in [
+        ("flag", 10_001, "10001 vars and flags"),
+        ("param", 30_000, "30001 items and params"),
+    ] {
+        let inputs = String::from_iter((0..count).map(|i| format!("{kind} x{i};")));
+        let text = format!("setup s {{ {inputs} item a; }}");
+        let error = emit::rust(&compile(&text).unwrap()).unwrap_err();
+        assert!(error.to_string().contains(said), "{error}");
+    }
 }
 
 #[test]

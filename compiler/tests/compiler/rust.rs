@@ -44,3 +44,13 @@ fn no_block_has_many_statements() {
     }
     assert!(code.matches("let ").count() > 5000);
 }
+
+/// The derived `==` is one expression as deep as the struct has fields, which overflows rustc too.
+#[test]
+fn no_struct_with_the_users_fields_derives_equality() {
+    let code = emit::rust(&compile(&case("cms_jets")).unwrap()).unwrap();
+    for name in ["Settings", "Event", "Columns"] {
+        let before = &code[..code.find(&format!("pub struct {name}")).unwrap()];
+        assert!(!before[before.rfind("#[derive").unwrap()..].contains("PartialEq"));
+    }
+}

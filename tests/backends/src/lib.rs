@@ -45,3 +45,21 @@ mod a_long_formula {
         }
     }
 }
+
+mod equality {
+    unprescale::compile! { setup s { var x; flag f; param p; item a; } }
+
+    #[test]
+    fn every_field_counts() {
+        let settings = s::Settings { a: 2.0, p: 1.0 };
+        assert_eq!(settings, s::Settings { a: 2.0, p: 1.0 });
+        assert_ne!(settings, s::Settings { a: 3.0, ..settings });
+        assert_ne!(settings, s::Settings { p: 3.0, ..settings });
+        let (event, a) = (s::Event::default(), s::Bits::a);
+        assert_eq!(event, s::Event::default());
+        assert_ne!(event, s::Event { raw: a, ..event });
+        assert_ne!(event, s::Event { actual: a, ..event });
+        assert_ne!(event, s::Event { x: 1.0, ..event });
+        assert_ne!(event, s::Event { f: true, ..event });
+    }
+}

@@ -1,7 +1,7 @@
 //! The types that a user names, and how the runtime reads them.
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
 
 use super::text::{docs, ident, index};
 use crate::setup::{Input, Name, Setup};
@@ -18,6 +18,31 @@ fn fields(inputs: &[Input], otherwise: &str, kind: TokenStream) -> TokenStream {
     let names = inputs.iter().map(|input| ident(&input.name));
     let docs = inputs.iter().map(|input| docs(&input.name, otherwise));
     quote!(#(#docs pub #names: #kind,)*)
+}
+
+/// The derived `==` nests one `&&` for each field, and a few thousand overflow rustc's stack.
+fn equality(name: TokenStream, fields: impl Iterator<Item = Ident>) -> TokenStream {
+    let differences = fields.map(|field| quote!(self.#field != other.#field));
+    quote! {
+        #[allow(unused_variables)]
+        impl ::core::cmp::PartialEq for #name {
+            fn eq(&self, other: &Self) -> bool {
+                ![#(#differences),*].contains(&true)
+            }
+        }
+    }
+}
+
+fn equalities(setup: &Setup) -> [TokenStream; 2] {
+    let settings = settings(setup).into_iter().map(|(name, _)| ident(name));
+    let raw = setup.has_observed().then(|| format_ident!("raw"));
+    let bits = [format_ident!("actual")].into_iter().chain(raw);
+    let inputs = setup.vars.iter().chain(&setup.flags);
+    let event = bits.chain(inputs.map(|input| ident(&input.name)));
+    [
+        equality(quote!(Settings), settings),
+        equality(quote!(Event), event),
+    ]
 }
 
 pub(super) fn types(setup: &Setup) -> TokenStream {
@@ -57,9 +82,10 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
         quote!(::unprescale::VarColumn<'a>),
         quote!(&'a [bool]),
     );
+    let equalities = equalities(setup);
     quote! {
         /// The prescales and params of a run. A prescale of 0 or less disables its item.
-        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[derive(Clone, Copy, Debug)]
         pub struct Settings { #(#settings)* }
 
         /// A set of items. Join sets with `|`; the methods are those of `unprescale::BitSet`.
@@ -69,7 +95,7 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
         impl Bits { #(#items)* }
 
         /// One event.
-        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        #[derive(Clone, Copy, Debug, Default)]
         pub struct Event { #event }
 
         /// The fields of `Event`, each as a column.
@@ -88,6 +114,8 @@ pub(super) fn types(setup: &Setup) -> TokenStream {
 
         /// Weighs events of mixed runs by their run and block numbers.
         pub type RunTable = ::unprescale::RunTable<Setup>;
+
+        #(#equalities)*
     }
 }
 

@@ -28,19 +28,25 @@ use crate::weights::Method;
 /// The most steps in the programs of all methods. rustc takes several kilobytes for each.
 const MOST_STEPS: usize = 400_000;
 
-/// The formulas are too long to hand to rustc.
+/// The most fields of `Settings` and of `Event`. rustc's time grows with their square.
+const MOST_SETTINGS: usize = 30_000;
+const MOST_INPUTS: usize = 10_000;
+
+/// The module is too long to hand to rustc.
 #[derive(Debug)]
 pub struct TooLong {
-    steps: usize,
+    what: &'static str,
+    count: usize,
+    limit: usize,
 }
 
 impl fmt::Display for TooLong {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { what, count, limit } = self;
         write!(
             f,
-            "the generated Rust would have {} operations, past the limit of {MOST_STEPS}\nhelp: leave out \
-             chains that the analysis does not need, or weigh with the command or Python, which generate no code",
-            self.steps
+            "the generated Rust would have {count} {what}, past the limit of {limit}\nhelp: leave out \
+             what the analysis does not need, or weigh with the command or Python, which generate no code"
         )
     }
 }
@@ -60,10 +66,19 @@ pub fn rust_tokens(compiled: &Compiled) -> Result<TokenStream, TooLong> {
         .into_iter()
         .chain(&weights.division);
     let length = |method: &Method| compiled.circuit().cone(&[method.by_run]).len();
-    match methods.map(length).sum() {
-        ..=MOST_STEPS => Ok(module(compiled)),
-        steps => Err(TooLong { steps }),
+    let setup = &compiled.setup;
+    let settings = setup.items.len() + setup.params.len();
+    let inputs = setup.vars.len() + setup.flags.len();
+    for (what, count, limit) in [
+        ("items and params", settings, MOST_SETTINGS),
+        ("vars and flags", inputs, MOST_INPUTS),
+        ("operations", methods.map(length).sum(), MOST_STEPS),
+    ] {
+        if count > limit {
+            return Err(TooLong { what, count, limit });
+        }
     }
+    Ok(module(compiled))
 }
 
 fn module(compiled: &Compiled) -> TokenStream {
