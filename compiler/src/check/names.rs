@@ -202,6 +202,11 @@ impl<'a> Checker<'a> {
         let shown = quoted(column);
         let error = if column.trim().is_empty() {
             Diagnostic::error(span, "the name of a column cannot be empty")
+        } else if column.starts_with(is_blank) || column.ends_with(is_blank) {
+            Diagnostic::error(
+                span,
+                "the name of a column cannot start or end with a blank",
+            )
         } else if RESERVED_COLUMNS.contains(&column) {
             Diagnostic::error(span, format!("the column {shown} is reserved"))
         } else if let Some(&first) = self.columns.get(column) {
@@ -218,6 +223,11 @@ impl<'a> Checker<'a> {
         self.report(error.help(format!("give it another column: `{owner} as \"column\"`")));
         false
     }
+}
+
+/// Readers of files drop these from both ends of a heading, so no file could match such a name.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
 /// The error for a name that stands for something other than what is `wanted` there.

@@ -30,6 +30,15 @@ fn all_mistakes_of_a_phase_come_together() {
 }
 
 #[test]
+fn a_column_that_no_heading_can_match_is_refused() {
+    for blank in [' ', '\u{a0}', '\u{feff}', '\u{200b}'] {
+        assert_marked(&format!(
+            "item a as «\"{blank}a\"»; var x as «\"x{blank}\"»; item b as \"b{blank}b\";"
+        ));
+    }
+}
+
+#[test]
 fn a_mistake_causes_no_others() {
     assert_marked("let v = «y»; item a { efficiency: v, expected: v > 1, prescale: v }");
     assert_marked("item a; item «a»;");
