@@ -117,7 +117,9 @@ impl Diagnostic {
         };
         let group = (level.primary_title(&self.message).elements(places))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        Renderer::plain().render(&[group])
+        // The renderer pictures only ASCII's control characters, and others steer terminals too.
+        let steers = |c: char| c.is_control() && c != '\n';
+        (Renderer::plain().render(&[group])).replace(steers, "\u{fffd}")
     }
 }
 

@@ -45,3 +45,30 @@ fn random_setups_have_the_probabilities_of_the_reference() {
     }
     assert!(positive > 2000, "{positive}");
 }
+
+/// P(all chains) of a setup that reads one var and no run.
+fn probability_at(items: &str, x: f64) -> f64 {
+    let compiled = compile(&format!("setup s {{ var x; {items} }}")).unwrap();
+    let node = compiled.weights.inclusion.probabilities[0];
+    compiled.circuit().evaluate(node, |_| x)
+}
+
+#[test]
+fn an_arm_that_lowers_an_efficiency_loses_no_digits() {
+    let items = "element a { efficiency: x }
+        item b { efficiency: { a => 1e-13, else => 0.9 }, prescale: 1 }";
+    for x in [1.0, 1.0 - 1e-15, 1.0 - 1e-12, 0.5] {
+        let (found, expected) = (probability_at(items, x), x * 1e-13 + (1.0 - x) * 0.9);
+        assert!((found / expected - 1.0).abs() < 1e-14, "{found} at {x}");
+    }
+}
+
+#[test]
+fn a_remaining_case_counts_however_rare() {
+    let items = "element a { efficiency: x }
+        item b { efficiency: { !a => 0.5, overall => 0.505 }, prescale: 1 }";
+    for x in [0.5, 1e-13, 1e-15, 1e-200] {
+        let found = probability_at(items, x);
+        assert!((found - 0.505).abs() < 1e-15, "{found} at {x}");
+    }
+}

@@ -41,3 +41,14 @@ fn an_unreadable_file_is_named() {
     let error = Source::read("missing.trg").unwrap_err().to_string();
     assert!(error.starts_with("cannot read missing.trg: "), "{error}");
 }
+
+#[test]
+fn a_snippet_cannot_steer_the_terminal() {
+    for character in ('\0'..='\u{9f}').filter(|&c| c.is_control() && !"\n\r".contains(c)) {
+        let text = format!("setup s {{ item {character}; }} // {character}");
+        let message = Source::new("s.trg", text).compile().unwrap_err();
+        let message = message.to_string();
+        assert!(message.contains("1 | setup s { item "), "{message:?}");
+        assert!(!message.contains(character), "{message:?}");
+    }
+}
