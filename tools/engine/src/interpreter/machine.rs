@@ -332,7 +332,8 @@ impl<N: Number> Machine<'_, N> {
         }
     }
 
-    /// Reads whole registers before it writes, so that the optimiser can take all entries at once.
+    /// Where a mask has a bit for each lane, reads whole registers before it writes, so that the
+    /// optimiser can take all entries at once. Wider masks would be copied through the stack.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn logic(
         &self,
@@ -341,6 +342,9 @@ impl<N: Number> Machine<'_, N> {
         connect: impl Fn(N::Mask, N::Mask) -> N::Mask,
     ) {
         let [a, b, result] = [a, b, result].map(|register| self.conditions.long(register.index));
+        if size_of::<N::Mask>() > N::LANES {
+            return fill!(self, result, |i| connect(a.get(i), b.get(i)));
+        }
         let mut values = [a.get(0); DEPTH];
         for (entry, value) in values.iter_mut().enumerate() {
             *value = connect(a.cells[entry].get(), b.cells[entry].get());
