@@ -4,20 +4,30 @@
 //! probability keeps those members whose own is at least as large. That is a fact of the run, so
 //! no order of the prescales is fixed here.
 
+use rustc_hash::FxHashMap;
+
 use super::formula::{Draw, Formula};
 use super::split::Pass;
 use super::{DrawInfo, Expansion, OutOfSteps};
 use crate::circuit::{Comparison, Function, Label, Node, Op};
 use crate::setup::Source;
 
+/// Members of coherent sets, by the number that they share.
+pub(super) type Sets = FxHashMap<Draw, Vec<Draw>>;
+
 impl Expansion<'_> {
-    /// The members of the draw's coherent set that the formula reads. None if it is in no set.
-    pub(super) fn sharing_a_number(&self, formula: Formula, draw: Draw) -> Vec<Draw> {
-        let set = self.coherent.get(&self.draws[draw.index()].number);
-        let members = set.into_iter().flatten().copied();
-        members
-            .filter(|&m| self.formulas.reads(formula, m))
-            .collect()
+    /// The coherent sets of which the formula reads several members, and these members.
+    pub(super) fn sets_in(&self, formula: Formula) -> Sets {
+        let mut sets = Sets::default();
+        for draw in self.formulas.draws(formula) {
+            let first = self.number(draw);
+            if first != draw {
+                let start = || Vec::from_iter(self.formulas.reads(formula, first).then_some(first));
+                sets.entry(first).or_insert_with(start).push(draw);
+            }
+        }
+        sets.retain(|_, members| members.len() > 1);
+        sets
     }
 
     pub(super) fn split_into_slices(

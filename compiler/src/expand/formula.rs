@@ -72,6 +72,10 @@ pub(super) enum Shape {
 /// What a new formula costs in steps beside its children and literals, so that steps bound memory.
 const STEPS_PER_FORMULA: u64 = 16;
 
+/// How many others a child is compared with, for each of its parts. All would take quadratic time,
+/// and a child that stays costs operations but changes no value.
+const MOST_RIVALS: usize = 128;
+
 pub(super) struct Formulas {
     shapes: Vec<Shape>,
     /// The literals in each formula, sorted.
@@ -141,6 +145,8 @@ impl Formulas {
         let mut children = Vec::with_capacity(parts.len());
         for part in parts {
             if *part == deciding {
+                // The caller has gone over all parts.
+                self.steps += parts.len() as u64 / 2;
                 return deciding;
             }
             children.extend_from_slice(self.under(gate, part));
@@ -252,8 +258,8 @@ impl Formulas {
         let mut is_absorbed = |own: &[Formula]| {
             own.iter().any(|part| {
                 let start = shorter.partition_point(|(last, _)| last < part);
-                let mut others = shorter[start..].iter().take_while(|(last, _)| last == part);
-                others.any(|(_, other)| {
+                let others = shorter[start..].iter().take_while(|(last, _)| last == part);
+                others.take(MOST_RIVALS).any(|(_, other)| {
                     steps += 1;
                     other.len() < own.len() && other.iter().all(|p| own.binary_search(p).is_ok())
                 })

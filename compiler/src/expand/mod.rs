@@ -48,8 +48,6 @@ struct Expansion<'a> {
     circuit: &'a mut Circuit,
     formulas: Formulas,
     draws: Vec<DrawInfo>,
-    /// The members of each coherent set, by its number.
-    coherent: FxHashMap<Draw, Vec<Draw>>,
     slices: FxHashMap<(Draw, Draw), Formula>,
     structures: FxHashMap<Formula, Structure>,
     polish_steps: u64,
@@ -58,6 +56,10 @@ struct Expansion<'a> {
 impl Expansion<'_> {
     fn origin(&self, draw: Draw) -> Draw {
         self.draws[draw.index()].origin
+    }
+
+    fn number(&self, draw: Draw) -> Draw {
+        self.draws[draw.index()].number
     }
 }
 
@@ -71,7 +73,6 @@ pub(crate) fn expand(
         circuit,
         formulas: Formulas::new(),
         draws: Vec::new(),
-        coherent: FxHashMap::default(),
         slices: FxHashMap::default(),
         structures: FxHashMap::default(),
         polish_steps: search::POLISH_STEPS,

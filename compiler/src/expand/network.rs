@@ -152,11 +152,6 @@ impl Lowering<'_, '_> {
         if let Some((set, numbers)) = set {
             let number = *numbers.entry(set).or_insert(draw);
             self.expansion.draws[draw.index()].number = number;
-            self.expansion
-                .coherent
-                .entry(number)
-                .or_default()
-                .push(draw);
         }
         self.join(Gate::All, &[raw, kept])
     }

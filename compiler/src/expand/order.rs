@@ -105,7 +105,7 @@ impl Graph {
         let draws: Vec<_> = formulas.draws(formula).collect();
         let mut neighbours = vec![BTreeSet::new(); draws.len()];
         let read = (children(formulas, formula).iter()).map(|&c| formulas.draws(c).collect());
-        let sets = (draws.iter()).map(|&draw| expansion.sharing_a_number(formula, draw));
+        let sets = expansion.sets_in(formula).into_values();
         for group in read.chain(sets) {
             let places: Vec<_> =
                 (group.iter().flat_map(|draw| draws.binary_search(draw))).collect();

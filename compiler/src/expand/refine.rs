@@ -27,6 +27,7 @@ struct Graph<'a, 'c> {
     plans: FxHashMap<Formula, (Plan, usize)>,
     /// The operations of all problems in use.
     cost: usize,
+    last_step: u64,
 }
 
 impl Expansion<'_> {
@@ -38,6 +39,7 @@ impl Expansion<'_> {
             order,
             plans: FxHashMap::default(),
             cost: 0,
+            last_step,
         };
         graph.take(&[formula], usize::MAX);
         loop {
@@ -65,6 +67,9 @@ impl Graph<'_, '_> {
             return;
         }
         for draw in Vec::from_iter(self.expansion.formulas.draws(problem)) {
+            if self.expansion.formulas.steps > self.last_step {
+                break;
+            }
             if self.expansion.awaited(problem, draw).is_some() {
                 continue;
             }
@@ -143,7 +148,7 @@ impl Graph<'_, '_> {
             Structure::Rewritten(better) => plan(0, better, Formula::TRUE),
             Structure::Independent(gate, parts) => {
                 let mut parts = parts.to_vec();
-                parts.sort_by_key(|&part| self.expansion.place(part, Some(&self.order)));
+                parts.sort_by_cached_key(|&part| self.expansion.place(part, Some(&self.order)));
                 let formulas = &mut self.expansion.formulas;
                 let needs_complement = gate == Gate::Any && formulas.literals(parts[0]).len() > 1;
                 plan(
@@ -160,7 +165,7 @@ impl Graph<'_, '_> {
     }
 
     fn split(&mut self, problem: Formula, draw: Draw) -> Plan {
-        let split = self.expansion.split_with_twins(problem, draw);
+        let split = self.expansion.split_with_twins(problem, draw, u64::MAX);
         let is_simple = split.hi == Formula::TRUE || split.lo == Formula::FALSE;
         Plan {
             cost: if is_simple { 1 } else { 2 },

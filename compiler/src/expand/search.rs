@@ -78,8 +78,7 @@ impl Expansion<'_> {
         let start = self.formulas.steps;
         let steps = (self.polish_steps).min(polish_steps(first.operations as u64));
         let mut best = self.shuffle(formula, first, start + steps / 4 * 3);
-        let is_plain = |draw| self.sharing_a_number(formula, draw).len() <= 1;
-        if steps > 0 && self.formulas.draws(formula).all(is_plain) {
+        if steps > 0 && self.sets_in(formula).is_empty() {
             let order = self.refine(formula, best.order.clone(), start + steps);
             best = (self.try_order(formula, order, start + 2 * steps, Some(&best))).unwrap_or(best);
         }

@@ -93,11 +93,10 @@ impl Expansion<'_> {
     }
 
     fn split(&mut self, formula: Formula, draw: Draw, pass: &mut Pass) -> Result<Node, OutOfSteps> {
-        let members = self.sharing_a_number(formula, draw);
-        if members.len() > 1 {
-            return self.split_into_slices(formula, &members, pass);
+        if let Some(members) = self.sets_in(formula).get(&self.number(draw)) {
+            return self.split_into_slices(formula, members, pass);
         }
-        let Split { condition, hi, lo } = self.split_with_twins(formula, draw);
+        let Split { condition, hi, lo } = self.split_with_twins(formula, draw, pass.last_step);
         let rises = (self.formulas.draws(condition)).all(|d| self.formulas.rises_with(formula, d));
         let p = self.solve(condition, pass)?;
         let (hi, lo) = (self.solve(hi, pass)?, self.solve(lo, pass)?);
@@ -113,7 +112,14 @@ impl Expansion<'_> {
     }
 
     /// Draws that leave the same problem when set (or when clear) are split on together, as one.
-    pub(super) fn split_with_twins(&mut self, formula: Formula, draw: Draw) -> Split {
+    /// Each costs a pass over the formula, so none is added after `last_step`.
+    pub(super) fn split_with_twins(
+        &mut self,
+        formula: Formula,
+        draw: Draw,
+        last_step: u64,
+    ) -> Split {
+        let sets = self.sets_in(formula);
         let hi = self.formulas.given(formula, draw, true);
         let lo = self.formulas.given(formula, draw, false);
         for (gate, set, shared, mut other) in
@@ -123,13 +129,19 @@ impl Expansion<'_> {
                 .filter(|&twin| twin != draw && !self.formulas.reads(shared, twin))
                 .collect();
             twins.retain(|&twin| {
-                self.is_free(formula, twin) && self.formulas.given(formula, twin, set) == shared
+                self.formulas.steps <= last_step
+                    && self.awaited(formula, twin).is_none()
+                    && !sets.contains_key(&self.number(twin))
+                    && self.formulas.given(formula, twin, set) == shared
             });
             if twins.is_empty() {
                 continue;
             }
             let mut literals = vec![self.formulas.literal(draw, true)];
             for twin in twins {
+                if self.formulas.steps > last_step {
+                    break;
+                }
                 other = self.formulas.given(other, twin, !set);
                 literals.push(self.formulas.literal(twin, true));
             }
@@ -143,11 +155,6 @@ impl Expansion<'_> {
         }
         let condition = self.formulas.literal(draw, true);
         Split { condition, hi, lo }
-    }
-
-    /// Whether the draw may be split on now, and on its own.
-    fn is_free(&self, formula: Formula, draw: Draw) -> bool {
-        self.awaited(formula, draw).is_none() && self.sharing_a_number(formula, draw).len() <= 1
     }
 
     /// A draw that must be split on before this one.

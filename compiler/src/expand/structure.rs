@@ -60,8 +60,7 @@ impl Expansion<'_> {
         let mut steps = 0;
         for (place, &formula) in formulas.iter().enumerate() {
             for draw in self.formulas.draws(formula) {
-                let number = self.draws[draw.index()].number;
-                let other = *first_reader.entry(number).or_insert(place);
+                let other = *first_reader.entry(self.number(draw)).or_insert(place);
                 let (a, b) = (root(&mut parents, place), root(&mut parents, other));
                 parents[a.max(b)] = a.min(b);
                 steps += 1;
