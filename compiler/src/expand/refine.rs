@@ -48,7 +48,7 @@ impl Expansion<'_> {
             let formulas = &graph.expansion.formulas;
             problems.sort_by_key(|&problem| (formulas.literals(problem).len(), problem));
             for problem in problems {
-                if graph.expansion.formulas.steps > last_step {
+                if graph.is_late() {
                     return graph.order;
                 }
                 graph.improve(problem);
@@ -61,13 +61,17 @@ impl Expansion<'_> {
 }
 
 impl Graph<'_, '_> {
+    fn is_late(&self) -> bool {
+        self.expansion.formulas.steps > self.last_step
+    }
+
     fn improve(&mut self, problem: Formula) {
         let (mut plan, users) = self.plans[&problem];
         if users == 0 || !matches!(self.expansion.structure(problem), Structure::Entangled) {
             return;
         }
         for draw in Vec::from_iter(self.expansion.formulas.draws(problem)) {
-            if self.expansion.formulas.steps > self.last_step {
+            if self.is_late() {
                 break;
             }
             if self.expansion.awaited(problem, draw).is_some() {
@@ -91,7 +95,7 @@ impl Graph<'_, '_> {
         self.plans.insert(problem, (plan, users));
     }
 
-    /// Puts the problems to use, unless that brings the cost above `most`.
+    /// Puts the problems to use, unless that brings the cost above `most`, or a new one comes too late.
     fn take(&mut self, problems: &[Formula], most: usize) -> bool {
         for (place, &problem) in problems.iter().enumerate() {
             if !self.take_one(problem, most) {
@@ -112,6 +116,7 @@ impl Graph<'_, '_> {
         }
         let (plan, users) = match self.plans.get(&problem) {
             Some(&known) => known,
+            None if self.is_late() => return false,
             None => (self.plan(problem), 0),
         };
         let mut is_taken = true;
@@ -165,7 +170,9 @@ impl Graph<'_, '_> {
     }
 
     fn split(&mut self, problem: Formula, draw: Draw) -> Plan {
-        let split = self.expansion.split_with_twins(problem, draw, u64::MAX);
+        let split = self
+            .expansion
+            .split_with_twins(problem, draw, self.last_step);
         let is_simple = split.hi == Formula::TRUE || split.lo == Formula::FALSE;
         Plan {
             cost: if is_simple { 1 } else { 2 },

@@ -193,3 +193,24 @@ fn the_ways_through_a_long_chain_are_not_listed() {
         assert!(View::new(&compiled).stats().contains("general"));
     }
 }
+
+/// Work that the budget did not see would make each of these take many minutes.
+#[test]
+fn the_budget_bounds_the_work_on_wide_formulas() {
+    let each = |text: &dyn Fn(usize) -> String| String::from_iter((0..45_000).map(text));
+    let items = each(&|i| format!("item a{i};"));
+    let twins = |gate| {
+        let twins = format!("(e{})", each(&|i| format!("{gate} a{i}")));
+        format!("chain ({twins} && b || b && c || c && d); chain (d && {twins});")
+    };
+    for body in [
+        format!("coherent {};", each(&|i| format!("a{i},"))),
+        twins("||"),
+        twins("&&"),
+    ] {
+        let text = format!("setup s {{ {items} item b; item c; item d; item e; {body} }}");
+        let compiled = Compiled::new(check(&text).unwrap(), 5_000_000);
+        let error = compiled.map(drop).unwrap_err();
+        assert!(error.message().contains("limit of 5000000 steps: `"));
+    }
+}
