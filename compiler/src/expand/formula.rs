@@ -152,7 +152,8 @@ impl Formulas {
             children.extend_from_slice(self.under(gate, part));
         }
         self.steps += children.len() as u64;
-        children.sort_unstable();
+        // These and a gate's literals come in sorted runs, which only the stable sort makes use of.
+        children.sort();
         children.dedup();
         if self.has_opposite_literals(&children) {
             return deciding;
@@ -284,7 +285,7 @@ impl Formulas {
             }
         }
         self.steps += STEPS_PER_FORMULA + literals.len() as u64;
-        literals.sort_unstable();
+        literals.sort();
         literals.dedup();
         let formula = Formula(self.shapes.len() as u32);
         self.shapes.push(shape.clone());
