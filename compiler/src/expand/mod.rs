@@ -53,7 +53,18 @@ struct Expansion<'a> {
     polish_steps: u64,
 }
 
-impl Expansion<'_> {
+impl<'a> Expansion<'a> {
+    fn new(circuit: &'a mut Circuit) -> Self {
+        Self {
+            circuit,
+            formulas: Formulas::new(),
+            draws: Vec::new(),
+            slices: FxHashMap::default(),
+            structures: FxHashMap::default(),
+            polish_steps: search::POLISH_STEPS,
+        }
+    }
+
     fn origin(&self, draw: Draw) -> Draw {
         self.draws[draw.index()].origin
     }
@@ -69,14 +80,7 @@ pub(crate) fn expand(
     circuit: &mut Circuit,
     budget: u64,
 ) -> Result<Network, TooEntangled> {
-    let mut expansion = Expansion {
-        circuit,
-        formulas: Formulas::new(),
-        draws: Vec::new(),
-        slices: FxHashMap::default(),
-        structures: FxHashMap::default(),
-        polish_steps: search::POLISH_STEPS,
-    };
+    let mut expansion = Expansion::new(circuit);
     let pass = Pass {
         order: None,
         last_step: budget,

@@ -178,3 +178,41 @@ impl Graph {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Circuit, Node};
+    use crate::expand::DrawInfo;
+    use crate::expand::formula::Gate::{All, Any};
+    use crate::setup::Source;
+
+    /// The search seldom wants such an order, so no small setup shows the digits that it would lose.
+    #[test]
+    fn a_remaining_case_is_decided_first_whatever_the_order() {
+        let mut circuit = Circuit::default();
+        let mut expansion = Expansion::new(&mut circuit);
+        let [seed, by_arm, remaining] = [0, 1, 2].map(Draw);
+        let formulas = &mut expansion.formulas;
+        let [fired, own, rest] = [seed, by_arm, remaining].map(|d| formulas.literal(d, true));
+        let case = formulas.not(fired);
+        let arms = [[fired, own], [case, rest]].map(|arm| formulas.gate(All, &arm));
+        let formula = formulas.gate(Any, &arms);
+        for draw in [seed, by_arm, remaining] {
+            expansion.draws.push(DrawInfo {
+                probability: Node::ONE,
+                source: Source::Item(0),
+                number: draw,
+                origin: draw,
+                remaining_case: if draw == remaining {
+                    case
+                } else {
+                    Formula::TRUE
+                },
+            });
+        }
+        let mut pivot = |draws: [_; 3]| expansion.pivot(formula, &Order::new(draws.into(), false));
+        assert_eq!(pivot([by_arm, remaining, seed]), by_arm);
+        assert_eq!(pivot([remaining, by_arm, seed]), seed);
+    }
+}

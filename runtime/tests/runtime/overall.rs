@@ -74,3 +74,39 @@ fn no_remaining_case_gives_an_absurd_weight() {
         matches!(run.check(&event(30.0)), Err(Invalid::Probability { value, .. }) if value > 2.0)
     );
 }
+
+unprescale::compile! {
+    setup seeding {
+        var pt;
+        level L1 {
+            item a { efficiency: fermi(pt, 20, 2), prescale: 1 }
+            item b { efficiency: fermi(pt, 25, 2), prescale: 1 }
+            item c { efficiency: { raw(a) || raw(b) => 0.98, overall => 0.975 }, prescale: 1 }
+        }
+        level L2 {
+            item d { efficiency: 0.9, prescale: 1 }
+            item e { efficiency: 0.8, prescale: 1 }
+            item f { efficiency: 0.7, prescale: 1 }
+        }
+        chain c -> d;
+        chain a -> (d && e);
+        chain b -> (e && f);
+        chain c -> f;
+    }
+}
+
+#[test]
+fn a_rare_remaining_case_loses_no_digits_among_entangled_chains() {
+    let run = seeding::Run::new(seeding::Settings {}).unwrap();
+    for pt in [30.0, 45.0, 55.0, 58.0, 60.0, 80.0] {
+        let misses = |mid: f64| 1.0 / (1.0 + f64::exp((pt - mid) / 2.0));
+        let (a, b) = (1.0 - misses(20.0), 1.0 - misses(25.0));
+        let with_c = 0.975 * (1.0 - 0.1 * 0.3);
+        let without_c = 0.02 * 0.8 * (a * 0.9 + b * 0.7 - a * b * 0.9 * 0.7);
+        let event = seeding::Event {
+            pt,
+            ..Default::default()
+        };
+        assert_close(run.probability(&event), with_c + without_c);
+    }
+}
