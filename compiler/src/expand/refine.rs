@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Expansion;
+use super::coherent::Sets;
 use super::formula::{Draw, Formula, Gate};
 use super::order::Order;
 use super::structure::Structure;
@@ -170,9 +171,9 @@ impl Graph<'_, '_> {
     }
 
     fn split(&mut self, problem: Formula, draw: Draw) -> Plan {
-        let split = self
-            .expansion
-            .split_with_twins(problem, draw, self.last_step);
+        // Only formulas without coherent sets are refined.
+        let no_sets = Sets::default();
+        let split = (self.expansion).split_with_twins(problem, draw, &no_sets, self.last_step);
         let is_simple = split.hi == Formula::TRUE || split.lo == Formula::FALSE;
         Plan {
             cost: if is_simple { 1 } else { 2 },

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::coherent::Sets;
 use super::formula::{Draw, Formula, Gate};
 use super::order::Order;
 use super::structure::Structure;
@@ -93,10 +94,12 @@ impl Expansion<'_> {
     }
 
     fn split(&mut self, formula: Formula, draw: Draw, pass: &mut Pass) -> Result<Node, OutOfSteps> {
-        if let Some(members) = self.sets_in(formula).get(&self.number(draw)) {
+        let sets = self.sets_in(formula);
+        if let Some(members) = sets.get(&self.number(draw)) {
             return self.split_into_slices(formula, members, pass);
         }
-        let Split { condition, hi, lo } = self.split_with_twins(formula, draw, pass.last_step);
+        let Split { condition, hi, lo } =
+            self.split_with_twins(formula, draw, &sets, pass.last_step);
         let rises = (self.formulas.draws(condition)).all(|d| self.formulas.rises_with(formula, d));
         let p = self.solve(condition, pass)?;
         let (hi, lo) = (self.solve(hi, pass)?, self.solve(lo, pass)?);
@@ -117,9 +120,9 @@ impl Expansion<'_> {
         &mut self,
         formula: Formula,
         draw: Draw,
+        sets: &Sets,
         last_step: u64,
     ) -> Split {
-        let sets = self.sets_in(formula);
         let hi = self.formulas.given(formula, draw, true);
         let lo = self.formulas.given(formula, draw, false);
         for (gate, set, shared, mut other) in
