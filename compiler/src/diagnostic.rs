@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
+use crate::printable::is_unprintable;
 use crate::source::Source;
 
 /// A range of bytes in the text of a setup.
@@ -118,7 +119,7 @@ impl Diagnostic {
         let group = (level.primary_title(&self.message).elements(places))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
         // The renderer pictures only ASCII's control characters, and others steer terminals too.
-        let steers = |c: char| c.is_control() && c != '\n';
+        let steers = |c: char| is_unprintable(c) && c != '\n';
         (Renderer::plain().render(&[group])).replace(steers, "\u{fffd}")
     }
 }

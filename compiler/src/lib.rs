@@ -30,6 +30,8 @@ mod expand;
 pub mod lint;
 mod parts;
 #[doc(hidden)]
+pub mod printable;
+#[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
 pub mod setup;

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::{number, printable};
+use super::number;
+use crate::printable::printable;
 use crate::setup::{Condition, Setup, Source};
 
 const STYLE: &str = r##"  graph [rankdir=LR, fontname="Helvetica", labelloc=t, nodesep=0.35, ranksep=0.7];

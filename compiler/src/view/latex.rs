@@ -11,6 +11,7 @@ use super::formula::Formula;
 use super::sheet::Definition;
 use super::term::{Binding, Letter, Symbol, Term, number, spell_at_least_one};
 use crate::circuit::Comparison;
+use crate::printable::printable;
 
 /// A longer name is replaced by a number, which a list explains.
 const LONGEST_NAME: usize = 32;
@@ -324,7 +325,7 @@ fn decimal(value: f64) -> String {
 /// A user's text for text mode. Long words may break.
 fn prose(text: &str) -> String {
     let (mut escaped, mut unbroken) = (String::new(), 0);
-    for character in super::printable(text).chars() {
+    for character in printable(text).chars() {
         let piece = special(character).unwrap_or_else(|| character.to_string());
         let width = if piece.contains("U+") { 8 } else { 1 };
         unbroken = if character == ' ' {

@@ -234,10 +234,3 @@ impl fmt::Display for ViewError {
 }
 
 impl std::error::Error for ViewError {}
-
-/// A user's text without the characters that steer a terminal or the direction of writing.
-fn printable(text: &str) -> String {
-    let steers =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(steers, " ")
-}

@@ -3,9 +3,9 @@
 use std::fmt::{self, Display, Write};
 
 use super::formula::Formula;
-use super::printable;
 use super::sheet::Definition;
 use super::term::{Binding, Term, number, spell_at_least_one};
+use crate::printable::printable;
 
 const WIDTH: usize = 96;
 

@@ -1,5 +1,7 @@
 //! Numbers, strings and comments as C++ reads them back.
 
+use crate::printable::printable;
+
 /// A `double` with exactly this value.
 pub fn number(value: f64) -> String {
     match value {
@@ -28,9 +30,8 @@ pub fn string(text: &str) -> String {
 
 /// The user's documentation, as comments that cannot reach into the next line.
 pub fn docs(lines: &[String], indent: &str) -> String {
-    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let comment = |line: &String| {
-        let line = line.replace(|c: char| c.is_control() || turns_text(c), " ");
+        let line = printable(line);
         let line = line.strip_prefix(' ').unwrap_or(&line).trim_end();
         let continues = line.ends_with('\\') || line.ends_with("??/");
         let comment = format!("{indent}/// {line}{}", if continues { " //" } else { "" });

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 
+use crate::printable::printable;
 use crate::setup::Name;
 
 /// A user's name, raw where it is a keyword in any edition.
@@ -48,9 +49,7 @@ pub(super) fn doc_lines(lines: impl IntoIterator<Item = impl AsRef<str>>) -> Tok
 /// A line that rustdoc shows as it is: no code block, which it would run as a test, no HTML and no
 /// link. Backticks that pair up on the line stay, since they only set code in its own type.
 fn inert(line: &str) -> String {
-    let is_unsafe =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let line = line.replace(is_unsafe, " ");
+    let line = printable(line);
     let has_spans = line.matches('`').count().is_multiple_of(2) && !line.contains("``");
     let mut text = String::new();
     let mut in_span = false;

@@ -3,6 +3,8 @@
 use std::error::Error;
 use std::fmt::{self, Display};
 
+use unprescale_compiler::printable::is_unprintable;
+
 /// Why files could not be imported. The message names the place and the cause.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ImportError {
@@ -47,7 +49,7 @@ impl ImportErrorKind {
         ImportError {
             kind: self,
             // It may hold text of the file, which is not to steer a terminal.
-            message: (cause.to_string()).replace(|c: char| c.is_control() && c != '\n', " "),
+            message: (cause.to_string()).replace(|c: char| is_unprintable(c) && c != '\n', " "),
         }
     }
 }

@@ -8,6 +8,7 @@ use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use unprescale_compiler::printable::printable;
 
 pub(super) use axis::Axis;
 
@@ -277,9 +278,4 @@ fn draw_marker(area: &Area, (x, y): (i32, i32), marker: usize) -> Drawn {
 fn write(area: &Area, text: &str, at: (i32, i32), size: u32) -> Drawn {
     let style = TextStyle::from((FONT.0, size)).pos(Pos::new(HPos::Left, VPos::Center));
     area.draw_text(&printable(text), &style, at)
-}
-
-/// plotters escapes markup, but XML has no place for control characters at all.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
