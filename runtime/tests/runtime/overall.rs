@@ -4,6 +4,14 @@ use unprescale::Invalid;
 
 use crate::assert_close;
 
+/// Values of pt at which it grows ever rarer that both turn-ons miss.
+const UP_THE_PLATEAU: [f64; 6] = [30.0, 45.0, 55.0, 58.0, 60.0, 80.0];
+
+/// 1 - fermi(pt, mid, 2), with all its digits.
+fn misses(pt: f64, mid: f64) -> f64 {
+    1.0 / (1.0 + f64::exp((pt - mid) / 2.0))
+}
+
 unprescale::compile! {
     setup plateau {
         var pt;
@@ -16,9 +24,8 @@ unprescale::compile! {
 #[test]
 fn a_rare_remaining_case_loses_no_digits() {
     let run = plateau::Run::new(plateau::Settings {}).unwrap();
-    for pt in [30.0, 45.0, 55.0, 58.0, 60.0, 80.0] {
-        let misses = |mid: f64| 1.0 / (1.0 + f64::exp((pt - mid) / 2.0));
-        let either = 1.0 - misses(20.0) * misses(25.0);
+    for pt in UP_THE_PLATEAU {
+        let either = 1.0 - misses(pt, 20.0) * misses(pt, 25.0);
         let event = plateau::Event {
             pt,
             ..Default::default()
@@ -98,9 +105,8 @@ unprescale::compile! {
 #[test]
 fn a_rare_remaining_case_loses_no_digits_among_entangled_chains() {
     let run = seeding::Run::new(seeding::Settings {}).unwrap();
-    for pt in [30.0, 45.0, 55.0, 58.0, 60.0, 80.0] {
-        let misses = |mid: f64| 1.0 / (1.0 + f64::exp((pt - mid) / 2.0));
-        let (a, b) = (1.0 - misses(20.0), 1.0 - misses(25.0));
+    for pt in UP_THE_PLATEAU {
+        let (a, b) = (1.0 - misses(pt, 20.0), 1.0 - misses(pt, 25.0));
         let with_c = 0.975 * (1.0 - 0.1 * 0.3);
         let without_c = 0.02 * 0.8 * (a * 0.9 + b * 0.7 - a * b * 0.9 * 0.7);
         let event = seeding::Event {
