@@ -1,0 +1,1 @@
+setup mistake { item a { efficiency: undeclared } }
