@@ -85,5 +85,5 @@ pub mod internal {
     pub use crate::lanes::Number;
     pub use crate::mean::Mean;
     pub use crate::schema::{Description, Fault, Model, Schema};
-    pub use crate::table::Table;
+    pub use crate::table::PreparedRows;
 }

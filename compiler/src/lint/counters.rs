@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::runs::{Table, percent};
+use super::runs::{CheckedRows, percent};
 use super::solver::Solver;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::setup::{Chain, Condition, Source};
@@ -24,7 +24,7 @@ pub struct Counters {
 }
 
 impl Counters {
-    pub(super) fn warnings(self, table: &Table<'_>, solver: &mut Solver) -> Vec<Diagnostic> {
+    pub(super) fn warnings(self, table: &CheckedRows<'_>, solver: &mut Solver) -> Vec<Diagnostic> {
         self.end_of_run(table)
             .into_iter()
             .chain(in_step(table, solver))
@@ -32,7 +32,7 @@ impl Counters {
     }
 
     /// The paper's estimate N d / (2 ε Σw), for the chain with the largest mean prescale d.
-    fn end_of_run(self, table: &Table<'_>) -> Option<Diagnostic> {
+    fn end_of_run(self, table: &CheckedRows<'_>) -> Option<Diagnostic> {
         let mean_prescale = |chain| {
             let enabled = table
                 .groups
@@ -83,7 +83,7 @@ impl Counters {
 }
 
 /// Items of one level whose counters can run in step. Each is reported once, with its first partner.
-fn in_step(table: &Table<'_>, solver: &mut Solver) -> Vec<Diagnostic> {
+fn in_step(table: &CheckedRows<'_>, solver: &mut Solver) -> Vec<Diagnostic> {
     let setup = table.setup;
     let chained: BTreeSet<_> = setup.chains.iter().flat_map(Chain::items).collect();
     let sets = setup.coherent.iter().enumerate();

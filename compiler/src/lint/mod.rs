@@ -23,7 +23,7 @@ const MOST_LISTED: usize = 5;
 pub fn lint(compiled: &Compiled, rows: &[Row<'_>], counters: Option<Counters>) -> Vec<Diagnostic> {
     let setup = &compiled.setup;
     let mut solver = Solver::new(compiled);
-    let table = runs::Table::new(setup, rows);
+    let table = runs::CheckedRows::new(setup, rows);
     let kinds = [
         names::unused(setup),
         firing::warnings(compiled, &mut solver),

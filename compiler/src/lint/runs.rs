@@ -33,7 +33,7 @@ pub struct Group<'a> {
     pub lumi: f64,
 }
 
-pub struct Table<'a> {
+pub struct CheckedRows<'a> {
     pub setup: &'a Setup,
     /// Only rows with luminosity, since the others hold no events.
     pub groups: Vec<Group<'a>>,
@@ -42,7 +42,7 @@ pub struct Table<'a> {
     places: Vec<usize>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> CheckedRows<'a> {
     pub fn new(setup: &'a Setup, rows: &[Row<'a>]) -> Self {
         let mut varying = 0;
         let places = setup.items.iter().map(|item| {

@@ -1,4 +1,4 @@
-//! The form of the generated Rust. `tests/backends` checks its values.
+//! The form of the generated Rust. `tests/suite` checks its values.
 
 use unprescale_compiler::{compile, emit};
 

@@ -4,14 +4,14 @@ use unprescale_compiler::lint::{Counters, Row, lint};
 use unprescale_compiler::{Diagnostic, Source};
 
 /// Each row is a period, a luminosity and prescales. Runs count from 1.
-type Table<'a> = &'a [(usize, f64, &'a [f64])];
+type Rows<'a> = &'a [(usize, f64, &'a [f64])];
 
 const COUNTERS: Counters = Counters {
     sum_of_weights: None,
     efficiency: 1.0,
 };
 
-fn findings(source: &Source, table: Table<'_>, counters: Option<Counters>) -> Vec<Diagnostic> {
+fn findings(source: &Source, table: Rows<'_>, counters: Option<Counters>) -> Vec<Diagnostic> {
     let rows: Vec<_> = (table.iter().zip(1..))
         .map(|(&(period, lumi, prescales), run)| Row {
             run,
@@ -25,7 +25,7 @@ fn findings(source: &Source, table: Table<'_>, counters: Option<Counters>) -> Ve
 
 /// Checks that there is one warning for each of `expected`, which holds it and says what to do.
 #[track_caller]
-fn assert_with(body: &str, table: Table<'_>, counters: Option<Counters>, expected: &[&str]) {
+fn assert_with(body: &str, table: Rows<'_>, counters: Option<Counters>, expected: &[&str]) {
     let source = Source::new("s.trg", format!("setup s {{\n{body}\n}}"));
     let warnings = findings(&source, table, counters)
         .into_iter()
@@ -261,7 +261,7 @@ fn counters_in_step() {
     pair("4", "9", &[]);
     pair("1.5", "2.5", &[]);
     pair("1", "1", &[]);
-    let table: Table<'_> = &[(0, 1.0, &[5.0, 6.0]), (0, 1.0, &[6.0, 6.0])];
+    let table: Rows<'_> = &[(0, 1.0, &[5.0, 6.0]), (0, 1.0, &[6.0, 6.0])];
     assert_with(
         "item a; item b;",
         table,
@@ -281,7 +281,7 @@ fn counters_in_step() {
 #[test]
 fn the_end_of_run_error() {
     // 2 runs × 100 / (2 × 0.5 × 10 000)
-    let table: Table<'_> = &[(0, 1.0, &[90.0]), (0, 1.0, &[110.0])];
+    let table: Rows<'_> = &[(0, 1.0, &[90.0]), (0, 1.0, &[110.0])];
     let counters = |sum| {
         Some(Counters {
             sum_of_weights: Some(sum),

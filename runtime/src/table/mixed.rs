@@ -3,7 +3,7 @@
 //! A long stretch of events under one row is weighed where it lies. The other events are set aside,
 //! sorted by their rows, and weighed together.
 
-use super::Table;
+use super::PreparedRows;
 use crate::error::Error;
 use crate::events::Events;
 use crate::kernel::Kernel;
@@ -16,7 +16,7 @@ const LONG_STRETCH: usize = 64;
 /// How many events are set aside before they are weighed.
 const MOST_SET_ASIDE: usize = 1 << 15;
 
-impl Table {
+impl PreparedRows {
     /// Weighs events whose columns have been checked. `blocks` may be empty if the table has none.
     /// After an error all weights are NaN.
     pub fn weigh<K: Kernel>(

@@ -16,7 +16,7 @@ const LEAST_PATTERNS: usize = 1 << 8;
 
 /// A run table with its prepared numbers and means. Clones share everything.
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct PreparedRows {
     shared: Arc<Shared>,
     /// One for each period.
     means: Arc<OnceLock<Result<Vec<Mean>, Error>>>,
@@ -39,7 +39,7 @@ fn start(run: u32, block: u32) -> u64 {
     u64::from(run) << 32 | u64::from(block)
 }
 
-impl Table {
+impl PreparedRows {
     /// Prepares each distinct row. The rows must have been read with the model's layout.
     pub fn new(model: &dyn Model, rows: Rows) -> Self {
         let mut known = HashMap::new();

@@ -9,7 +9,7 @@ use crate::error::{Error, Invalid};
 use crate::generated::{Divided, Formula, Generated, Modelled, Setup};
 use crate::lanes::VectorLevel;
 use crate::rows::Rows;
-use crate::table::Table;
+use crate::table::PreparedRows;
 
 /// Weighs events of mixed runs, in any order, by their run and block numbers.
 ///
@@ -18,7 +18,7 @@ use crate::table::Table;
 /// blocks ignores them, and takes an empty column for them too. Clones share everything.
 #[derive(Clone, Debug)]
 pub struct RunTable<S: Setup> {
-    table: Table,
+    table: PreparedRows,
     level: VectorLevel,
     setup: PhantomData<S>,
 }
@@ -36,7 +36,7 @@ impl<S: Setup> RunTable<S> {
 
     fn new(rows: Rows) -> Self {
         Self {
-            table: Table::new(&Modelled(S::default()), rows),
+            table: PreparedRows::new(&Modelled(S::default()), rows),
             level: VectorLevel::best(),
             setup: PhantomData,
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use unprescale_engine::Method;
-use unprescale_engine::validate::{By, Comparer, Weight};
+use unprescale_studies::{By, Comparer, Weight};
 
 use crate::document::{Document, svg};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::{self, PathBuf};
 
-use unprescale_engine::AtomicFile;
-use unprescale_engine::files::FileError;
+use unprescale_io::AtomicFile;
+use unprescale_io::FileError;
 
 use crate::Outcome;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use unprescale_engine::Mask;
-use unprescale_engine::validate::{Bit, By, Measurement, Measurer};
+use unprescale_studies::{Bit, By, Measurement, Measurer};
 
 use crate::document::{Document, svg};
 use crate::events::{Progress, Reading, Tables, tell, with_hint};

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use unprescale::internal::Method;
-use unprescale_engine::files::{FileError, Inputs, Selection};
-use unprescale_engine::validate::ValidateError;
 use unprescale_engine::weigh::{WeighError, Weigher};
 use unprescale_engine::{Engine, Mask};
+use unprescale_io::{FileError, Inputs, Selection};
+use unprescale_studies::StudyError;
 
 use crate::Failure;
 
@@ -111,11 +111,11 @@ impl Reading {
 }
 
 /// Adds the option that gets past an error.
-pub fn with_hint(error: impl Into<ValidateError>) -> Failure {
+pub fn with_hint(error: impl Into<StudyError>) -> Failure {
     let error = error.into();
     let hint = match error {
-        ValidateError::Input(WeighError::NeedsRuns { .. }) => "name it with --runs",
-        ValidateError::Input(WeighError::Invalid { .. }) => {
+        StudyError::Input(WeighError::NeedsRuns { .. }) => "name it with --runs",
+        StudyError::Input(WeighError::Invalid { .. }) => {
             "`unprescale explain` shows the event; --invalid nan goes on and counts such events"
         }
         other => return other.into(),

@@ -9,6 +9,7 @@ use unprescale::csv::Place;
 use unprescale::internal::Method;
 use unprescale_engine::explain::{Explanation, GivenEvent};
 use unprescale_engine::weigh::Weigher;
+use unprescale_io::WeighFiles;
 
 use crate::events::{Reading, Tables};
 use crate::{Failure, Outcome, setup};

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use unprescale_engine::Mask;
-use unprescale_engine::import::brilcalc::{Importer, Unmatched};
-use unprescale_engine::import::correctionlib::{self, Choice};
+use unprescale_import::brilcalc::{Importer, Unmatched};
+use unprescale_import::correctionlib::{self, Choice};
 
 use crate::Outcome;
 use crate::events::tell;

@@ -5,8 +5,8 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use unprescale_engine::files::Target;
-use unprescale_engine::validate::{Downscaling, Draw, Originals, Simulation, simulate};
+use unprescale_io::Target;
+use unprescale_studies::{Downscaling, Draw, Originals, Simulation, simulate};
 
 use crate::document::{Document, distinct};
 use crate::events::with_hint;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use unprescale::internal::Method;
-use unprescale_engine::files::{Extension, Target};
+use unprescale_io::WeighFiles;
+use unprescale_io::{Extension, Target};
 
 use crate::document::{Document, distinct};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};

@@ -4,7 +4,7 @@ use std::path::{self, Path};
 use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{
-    Description, Events, Fault, Kernel, Method, Model, Schema, Table, Terms,
+    Description, Events, Fault, Kernel, Method, Model, PreparedRows, Schema, Terms,
 };
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::{Column, Layout, Rows};
@@ -98,7 +98,7 @@ impl Engine {
 
     /// Prepares the rows, which were read with this setup's [`layout`](Self::layout).
     pub fn runs(&self, rows: Rows) -> Runs {
-        Runs::new(self.clone(), Table::new(self, rows))
+        Runs::new(self.clone(), PreparedRows::new(self, rows))
     }
 
     /// A table of the one run 0, without luminosity. `None` if anything depends on the run.
@@ -110,7 +110,7 @@ impl Engine {
 
     /// The setup as a C++ header, with these rows built in.
     pub fn cpp_header(&self, rows: Option<&Rows>) -> String {
-        let table = rows.map(|rows| cpp::Table {
+        let table = rows.map(|rows| cpp::BuiltInRows {
             // Without its folder, so that the header is the same wherever it is made.
             file: (rows.file().rsplit(path::is_separator).next()).unwrap_or_default(),
             has_blocks: rows.has_blocks(),

@@ -23,7 +23,7 @@ const BARE_WORDS: [(&str, &str); 3] = [
 ];
 
 /// The text of a file. The error is its cause, for the caller to place.
-pub(crate) fn read(mut source: impl Read) -> Result<String, String> {
+pub fn read(mut source: impl Read) -> Result<String, String> {
     let mut start = Vec::new();
     source
         .by_ref()

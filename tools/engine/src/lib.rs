@@ -1,28 +1,24 @@
-//! Runs trigger setups without a Rust compiler.
+//! Weighs and explains events that are in memory, for a setup that is read at run time.
 //!
-//! This crate serves the command and the Python package, and changes with them. Their interfaces are
-//! kept from release to release; this one is not.
+//! The command and the Python package cannot call a Rust compiler, so an [`Engine`] interprets the
+//! setup's formulas. With a run table it becomes [`Runs`], and a [`weigh::Weigher`] adds the method
+//! and a [`Mask`]. Files of events are the job of `unprescale-io`.
+//!
+//! The interfaces of the command and of Python are kept from release to release; this one is not.
 
 mod engine;
 mod evaluator;
 pub mod explain;
-#[cfg(feature = "files")]
-pub mod files;
-pub mod import;
 mod interpreter;
-mod json;
+pub mod json;
 mod mask;
-mod output;
 pub mod parallel;
 mod runs;
-mod text;
-#[cfg(feature = "files")]
-pub mod validate;
+pub mod text;
 pub mod weigh;
 
 pub use engine::Engine;
 pub use evaluator::Evaluator;
 pub use mask::{Mask, MaskError};
-pub use output::AtomicFile;
 pub use runs::{Runs, RunsError, Verdict};
 pub use unprescale::internal::{EventColumns, Events, Method};

@@ -1,7 +1,6 @@
 //! Certified blocks, in the form of CMS's "golden JSON": `{"run": [[first, last], ...], ...}`.
 
 use std::collections::BTreeSet;
-use std::error::Error;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -33,7 +32,8 @@ struct Span {
 }
 
 /// Why a mask could not be read.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}{cause}", path.as_ref().map_or(String::new(), |path| format!("{}: ", path.display())))]
 pub struct MaskError {
     path: Option<PathBuf>,
     cause: String,
@@ -171,17 +171,6 @@ impl<'de> Visitor<'de> for Runs {
         Ok(ranges.into_iter().collect())
     }
 }
-
-impl fmt::Display for MaskError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match &self.path {
-            Some(path) => write!(f, "{}: {}", path.display(), self.cause),
-            None => f.write_str(&self.cause),
-        }
-    }
-}
-
-impl Error for MaskError {}
 
 #[cfg(test)]
 mod tests {

@@ -1,8 +1,6 @@
 //! An interpreted setup with its run table.
 
-use std::fmt;
-
-use unprescale::internal::{Events, Kernel, Method, Model, Table, Terms};
+use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, Terms};
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::Rows;
 use unprescale::{Error, Invalid};
@@ -13,29 +11,20 @@ use crate::engine::{Engine, Interpreted};
 #[derive(Clone, Debug)]
 pub struct Runs {
     engine: Engine,
-    table: Table,
+    table: PreparedRows,
 }
 
 /// Why events cannot be weighed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RunsError {
     /// Division was asked of a setup that has no `division`.
+    #[error("the setup has no `division`, which this method needs")]
     NoDivision,
     /// A column has another length, or the table has no row for an event.
+    #[error(transparent)]
     Events(Error),
 }
-
-impl fmt::Display for RunsError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoDivision => f.write_str("the setup has no `division`, which this method needs"),
-            Self::Events(error) => error.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for RunsError {}
 
 /// How one event comes by its weight.
 #[derive(Clone, Debug)]
@@ -52,7 +41,7 @@ pub struct Verdict {
 }
 
 impl Runs {
-    pub(crate) fn new(engine: Engine, table: Table) -> Self {
+    pub(crate) fn new(engine: Engine, table: PreparedRows) -> Self {
         Self { engine, table }
     }
 

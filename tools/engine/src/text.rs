@@ -30,34 +30,38 @@ fn significant(number: f64, digits: i32) -> String {
     }
 }
 
-pub(crate) fn short(number: f64) -> String {
+/// A number with at most six significant digits.
+pub fn short(number: f64) -> String {
     significant(number, 6)
 }
 
-pub(crate) fn percent(share: f64) -> String {
+/// A share as a percentage with at most three significant digits.
+pub fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 3))
 }
 
 /// `1 event`, `2 events`.
-pub(crate) fn count_of(count: u64, noun: &str) -> String {
+pub fn count_of(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Rows of cells, shown in columns that are aligned on the left.
 #[derive(Debug, Default)]
-pub(crate) struct Table(Vec<Vec<String>>);
+pub struct AlignedRows(Vec<Vec<String>>);
 
-impl Table {
+impl AlignedRows {
+    /// Whether there is no row.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// Adds a row.
     pub fn row(&mut self, cells: impl IntoIterator<Item: Into<String>>) {
         self.0.push(cells.into_iter().map(Into::into).collect());
     }
 }
 
-impl fmt::Display for Table {
+impl fmt::Display for AlignedRows {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// One long name does not push all rows to the right.
         const WIDEST: usize = 60;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use pyo3::PyResult;
 use unprescale::csv::Header;
 use unprescale::{TableError, VarColumn};
-use unprescale_engine::files::{Plan, Source};
 use unprescale_engine::weigh::{Location, Sample};
 use unprescale_engine::{EventColumns, Events};
+use unprescale_io::{Plan, Source};
 
 use crate::error::table_error;
 use crate::pack::pack;

@@ -8,9 +8,10 @@ use unprescale::rows::{Column, Rows};
 use unprescale_compiler::Source;
 use unprescale_compiler::setup::list_entry;
 use unprescale_compiler::view::View;
-use unprescale_engine::files::{Need, Selection};
 use unprescale_engine::weigh::{Weigher, method_name};
 use unprescale_engine::{Mask, Method, Runs};
+use unprescale_io::WeighFiles;
+use unprescale_io::{Need, Selection};
 
 use crate::error::{Error, SetupError, table_error, weigh_error};
 use crate::request::{Request, Work};

@@ -12,8 +12,8 @@ use pyo3::prelude::*;
 use unprescale::csv::Header;
 use unprescale_engine::Mask;
 use unprescale_engine::explain::Explanation;
-use unprescale_engine::files::{Plan, Selection};
 use unprescale_engine::weigh::{Location, Sample, WeighError, Weigher};
+use unprescale_io::{Plan, Selection};
 
 use crate::chunk::{Columns, Scratch};
 use crate::error::{Error, table_error, weigh_error};

@@ -12,7 +12,7 @@ mod types;
 use std::fmt::{self, Write};
 
 use self::names::Names;
-pub use self::table::{Row, Table};
+pub use self::table::{BuiltInRows, Row};
 use crate::Compiled;
 use crate::setup::Setup;
 
@@ -20,7 +20,7 @@ const SUPPORT: &str = include_str!("support.hpp");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The header of a setup, with a run table built in if there is one.
-pub fn header(compiled: &Compiled, table: Option<&Table>) -> String {
+pub fn header(compiled: &Compiled, table: Option<&BuiltInRows>) -> String {
     let header = Header {
         compiled,
         names: Names::new(&compiled.setup),
@@ -42,7 +42,7 @@ impl Header<'_> {
         &self.compiled.setup
     }
 
-    fn write(&self, out: &mut String, table: Option<&Table>) -> fmt::Result {
+    fn write(&self, out: &mut String, table: Option<&BuiltInRows>) -> fmt::Result {
         let name = &self.names.setup;
         // Headers of two releases then clash, where one guard would let the first stand in for both.
         let guard = format!(

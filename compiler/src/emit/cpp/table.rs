@@ -9,7 +9,7 @@ use crate::setup::list_entry;
 
 /// A checked run table.
 #[derive(Clone, Debug)]
-pub struct Table<'a> {
+pub struct BuiltInRows<'a> {
     /// The name of its file, for messages.
     pub file: &'a str,
     /// Whether it has blocks.
@@ -18,7 +18,7 @@ pub struct Table<'a> {
     pub rows: Vec<Row<'a>>,
 }
 
-/// A row of a [`Table`].
+/// A row of a [`BuiltInRows`].
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
     /// The number of the run.
@@ -81,7 +81,7 @@ impl<'a> Parameters<'a> {
 }
 
 impl Header<'_> {
-    pub(super) fn write_table(&self, out: &mut String, table: &Table) -> Result {
+    pub(super) fn write_table(&self, out: &mut String, table: &BuiltInRows) -> Result {
         let mut places = FxHashMap::default();
         let (mut settings, mut rows) = (String::new(), String::new());
         for row in &table.rows {
@@ -126,7 +126,7 @@ inline const RunTable& run_table() {{
     pub(super) fn write_expression(
         &self,
         out: &mut String,
-        table: &Table,
+        table: &BuiltInRows,
     ) -> std::result::Result<String, std::fmt::Error> {
         let (setup, names) = (self.setup(), &self.names);
         let (actual, raw) = (setup.actual_columns(), setup.raw_columns());
@@ -181,7 +181,7 @@ inline std::string expression(const std::string& method = \"inclusion\", bool av
     fn global_function(
         &self,
         function: &str,
-        table: &Table,
+        table: &BuiltInRows,
         parameters: &Parameters,
         lines: &[String],
     ) -> String {

@@ -4,7 +4,7 @@
 
 use unprescale::rows::Rows;
 use unprescale_compiler::compile;
-use unprescale_engine::import::brilcalc::{Imported, Importer, Unmatched};
+use unprescale_import::brilcalc::{Imported, Importer, Unmatched};
 use unprescale_engine::{Engine, EventColumns, Events, Mask};
 use unprescale_fuzz::{assert_readable, target, unless_refused};
 

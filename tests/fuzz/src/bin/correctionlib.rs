@@ -3,7 +3,7 @@
 #![no_main]
 
 use unprescale_compiler::{Compiled, check};
-use unprescale_engine::import::correctionlib::{Choice, from_bytes};
+use unprescale_import::correctionlib::{Choice, from_bytes};
 use unprescale_fuzz::{BUDGET, assert_readable, target, unless_refused};
 
 target!(run);

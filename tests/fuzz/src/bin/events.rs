@@ -8,8 +8,9 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use unprescale::rows::Rows;
+use unprescale_io::WeighFiles;
 use unprescale_compiler::compile;
-use unprescale_engine::files::{Extension, FileError, Inputs, Target};
+use unprescale_io::{Extension, FileError, Inputs, Target};
 use unprescale_engine::weigh::Weigher;
 use unprescale_engine::{Engine, Method};
 use unprescale_fuzz::{assert_readable, target, unless_refused};

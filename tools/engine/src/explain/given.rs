@@ -1,7 +1,5 @@
 //! An event that is given by names and values.
 
-use std::fmt;
-
 use unprescale::TableErrorKind;
 use unprescale::VarColumn;
 use unprescale::csv::{Cell, Decimal, Header};
@@ -20,16 +18,9 @@ pub struct GivenEvent {
 }
 
 /// Why names and values make no event.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
 pub struct GivenError(String);
-
-impl fmt::Display for GivenError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for GivenError {}
 
 impl GivenEvent {
     /// `values` has every var and flag, written as in a CSV file. `actual` and `raw` name the bits that are set.

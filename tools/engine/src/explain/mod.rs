@@ -10,7 +10,7 @@ use unprescale_compiler::circuit::Node;
 use unprescale_compiler::setup::{Setup, Source};
 
 pub use self::given::{GivenError, GivenEvent};
-use crate::text::{Table, short};
+use crate::text::{AlignedRows, short};
 use crate::weigh::{Sample, WeighError, Weigher, method_name};
 use crate::{Evaluator, Runs, Verdict};
 
@@ -21,7 +21,7 @@ const MOST_NAMED: usize = 3;
 #[derive(Debug)]
 pub struct Explanation {
     /// The event's run and values, and then its items, chains and weights.
-    sections: Vec<Table>,
+    sections: Vec<AlignedRows>,
 }
 
 /// One event under the row of the run table that holds for it.
@@ -39,7 +39,7 @@ impl Explanation {
             sample.runs.first().copied().unwrap_or(0),
             sample.blocks.first().copied().unwrap_or(0),
         );
-        let mut place = Table::default();
+        let mut place = AlignedRows::default();
         if weigher.needs_run() {
             place.row(["run".to_owned(), run.to_string()]);
         }
@@ -90,7 +90,7 @@ impl Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Vec::from_iter(self.sections.iter().map(Table::to_string)).join("\n"))
+        f.write_str(&Vec::from_iter(self.sections.iter().map(AlignedRows::to_string)).join("\n"))
     }
 }
 
@@ -123,7 +123,7 @@ impl Subject<'_> {
         self.event.actual(0, item / 64) >> (item % 64) & 1 == 1
     }
 
-    fn add_row(&self, table: &mut Table) {
+    fn add_row(&self, table: &mut AlignedRows) {
         let rows = self.runs.rows();
         let row = rows.row(self.row);
         let label = &rows.periods()[row.period];
@@ -138,7 +138,7 @@ impl Subject<'_> {
         ]);
     }
 
-    fn add_values(&self, table: &mut Table) {
+    fn add_values(&self, table: &mut AlignedRows) {
         let settings = self.runs.rows().row(self.row).settings;
         for (param, value) in self
             .setup
@@ -165,7 +165,7 @@ impl Subject<'_> {
     }
 
     /// Items and elements. A dash stands for what does not apply or is not read.
-    fn items(&self) -> Table {
+    fn items(&self) -> AlignedRows {
         let setup = self.setup;
         let arms = |&source: &Source| {
             let efficiency = setup.firing(source).efficiency.iter();
@@ -186,7 +186,7 @@ impl Subject<'_> {
             .iter()
             .map(|&(item, _)| item)
             .collect();
-        let mut table = Table::default();
+        let mut table = AlignedRows::default();
         table.row([
             "item",
             "prescale",
@@ -244,8 +244,8 @@ impl Subject<'_> {
     }
 
     /// `scopes` is the table by run, and then averaged if it can be.
-    fn chains(&self, scopes: &[&Runs]) -> Result<Table, WeighError> {
-        let mut table = Table::default();
+    fn chains(&self, scopes: &[&Runs]) -> Result<AlignedRows, WeighError> {
+        let mut table = AlignedRows::default();
         table.row(
             ["chain", "accepts", "probability", "averaged"]
                 .into_iter()
@@ -275,8 +275,8 @@ impl Subject<'_> {
         Ok(table)
     }
 
-    fn weights(&self, scopes: &[&Runs]) -> Result<Table, WeighError> {
-        let mut table = Table::default();
+    fn weights(&self, scopes: &[&Runs]) -> Result<AlignedRows, WeighError> {
+        let mut table = AlignedRows::default();
         table.row(["method", "weight", "chain", "reason"]);
         let rejection = (!self.accepts().contains(&true)).then(|| self.rejection());
         for method in [Method::Inclusion, Method::Exclusion, Method::Division] {

@@ -35,17 +35,20 @@ impl fmt::Display for Location {
 }
 
 /// Why events cannot be weighed.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum WeighError {
     /// There is no run table, and the setup reads one.
+    #[error("the setup takes `{column}` from a run table, and there is none")]
     NeedsRuns {
         /// The first column that it reads.
         column: String,
     },
     /// The setup or the run table lacks what the method needs.
+    #[error(transparent)]
     Runs(RunsError),
     /// The run table has no row for an event.
+    #[error("{event}, column `{}`: {cause}", column_at_fault(cause))]
     Unknown {
         /// The event.
         event: Location,
@@ -53,15 +56,25 @@ pub enum WeighError {
         cause: Box<Error>,
     },
     /// An event contradicts the setup.
+    #[error("{event}: {}", invalid_because(cause.as_deref()))]
     Invalid {
         /// The event.
         event: Location,
         /// How it does.
         cause: Option<Box<Invalid>>,
     },
-    /// A file cannot be read or written.
-    #[cfg(feature = "files")]
-    File(crate::files::FileError),
+}
+
+fn column_at_fault(cause: &Error) -> &'static str {
+    match cause {
+        Error::UnknownRun { .. } => "run",
+        _ => "block",
+    }
+}
+
+fn invalid_because(cause: Option<&Invalid>) -> String {
+    let on_the_edge = || "the event is at the very edge of being valid".to_owned();
+    cause.map_or_else(on_the_edge, Invalid::to_string)
 }
 
 impl WeighError {
@@ -94,45 +107,6 @@ impl From<RunsError> for WeighError {
         match error {
             RunsError::Events(error) => error.into(),
             other => Self::Runs(other),
-        }
-    }
-}
-
-impl fmt::Display for WeighError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NeedsRuns { column } => write!(
-                f,
-                "the setup takes `{column}` from a run table, and there is none"
-            ),
-            Self::Runs(error) => error.fmt(f),
-            Self::Unknown { event, cause } => {
-                let column = if let Error::UnknownRun { .. } = **cause {
-                    "run"
-                } else {
-                    "block"
-                };
-                write!(f, "{event}, column `{column}`: {cause}")
-            }
-            Self::Invalid {
-                event,
-                cause: Some(cause),
-            } => write!(f, "{event}: {cause}"),
-            Self::Invalid { event, cause: None } => {
-                write!(f, "{event}: the event is at the very edge of being valid")
-            }
-            #[cfg(feature = "files")]
-            Self::File(error) => error.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for WeighError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            #[cfg(feature = "files")]
-            Self::File(error) => error.source(),
-            _ => None,
         }
     }
 }

@@ -2,8 +2,6 @@
 
 mod census;
 mod error;
-#[cfg(feature = "files")]
-mod files;
 mod lumi;
 mod summary;
 mod suspects;
@@ -138,11 +136,13 @@ impl Weigher {
         self.has_table.then_some(&self.runs)
     }
 
-    pub(crate) fn runs(&self) -> &Runs {
+    /// The run table, or the table of one run that stands in for it.
+    pub fn runs(&self) -> &Runs {
         &self.runs
     }
 
-    pub(crate) fn mask(&self) -> Option<&Mask> {
+    /// The mask, if one was given.
+    pub fn mask(&self) -> Option<&Mask> {
         self.mask.as_ref()
     }
 

@@ -8,7 +8,7 @@ use unprescale::internal::Method;
 
 use super::lumi::{events_without_lumi, lumi_without_events};
 use super::{Census, Counts, method_name};
-use crate::text::{Table, count_of, percent, short};
+use crate::text::{AlignedRows, count_of, percent, short};
 
 /// The text lists this many chains, those with the largest shares. JSON has all.
 const SHOWN_CHAINS: usize = 20;
@@ -142,9 +142,9 @@ impl Summary {
         self.tally.cross_section(self.lumi?)
     }
 
-    fn figures(&self) -> Table {
+    fn figures(&self) -> AlignedRows {
         let tally = &self.tally;
-        let mut table = Table::default();
+        let mut table = AlignedRows::default();
         let mut row = |name: &str, value: String| table.row([name.to_owned(), value]);
         let (seen, used, invalid) = (
             tally.seen() + self.masked.unwrap_or(0),
@@ -222,7 +222,7 @@ impl fmt::Display for Summary {
         if chains.len() > SHOWN_CHAINS {
             chains.sort_by(|a, b| b.share.total_cmp(&a.share));
         }
-        let mut table = Table::default();
+        let mut table = AlignedRows::default();
         table.row(["chain", "accepted", "share", "alone"]);
         for chain in chains.iter().take(SHOWN_CHAINS) {
             table.row([

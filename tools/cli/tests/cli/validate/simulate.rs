@@ -1,9 +1,9 @@
 use unprescale::rows::Rows;
 use unprescale_engine::Engine;
-use unprescale_engine::validate::{Originals, Simulation, simulate};
 use unprescale_reference::Trial;
 use unprescale_reference::model::Row;
 use unprescale_reference::random::fixed_trials;
+use unprescale_studies::{Originals, Simulation, simulate};
 
 use super::{assert_near, cells, numbers};
 use crate::weigh::Folder;

@@ -1,0 +1,209 @@
+//! The columns of all inputs together, and those of them that an output keeps.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use arrow_schema::{DataType, Field};
+use unprescale::csv::Header;
+use unprescale_compiler::setup::list_entry;
+
+use super::arrays::entry_type;
+use super::event_file::EventFile;
+use super::open::Opened;
+use super::{FileError, Kind, print};
+
+/// A column that some input has.
+#[derive(Debug, Clone)]
+pub(crate) struct Column {
+    pub name: String,
+    /// Its name and type in the first Parquet file that has it.
+    pub stored: Option<Field>,
+    /// What the selection reads it as.
+    pub kind: Option<Kind>,
+    /// The first CSV file that has it.
+    pub in_csv: Option<String>,
+    /// A Parquet file in which it has another type than `stored`.
+    pub rival: Option<(String, DataType)>,
+    /// Whether every file has it.
+    pub everywhere: bool,
+    /// The entries that the selection reads, if it is a list.
+    entries: BTreeSet<usize>,
+}
+
+impl Column {
+    /// One entry of a list, as a column of its own.
+    fn entry(&self, entry: usize) -> Option<Self> {
+        let name = format!("{}[{entry}]", self.name);
+        let stored = Field::new(
+            &name,
+            entry_type(self.stored.as_ref()?.data_type())?.clone(),
+            true,
+        );
+        Some(Self {
+            name,
+            stored: Some(stored),
+            in_csv: None,
+            entries: BTreeSet::new(),
+            ..self.clone()
+        })
+    }
+}
+
+/// Every column of any input, in the order in which they first appear.
+#[derive(Debug, Default)]
+pub(crate) struct Columns {
+    pub all: Vec<Column>,
+    index: HashMap<String, usize>,
+    files: Vec<String>,
+}
+
+impl Columns {
+    pub fn add(&mut self, table: &EventFile, opened: &Opened) {
+        let places: Vec<usize> = table
+            .distinct_names()
+            .into_iter()
+            .map(|name| self.place_of(name))
+            .collect();
+        let present: HashSet<usize> = places.iter().copied().collect();
+        for (place, column) in self.all.iter_mut().enumerate() {
+            column.everywhere &= present.contains(&place);
+        }
+        for (index, &place) in places.iter().enumerate() {
+            let column = &mut self.all[place];
+            let Opened::Parquet(file) = opened else {
+                column.in_csv.get_or_insert_with(|| table.name.to_string());
+                continue;
+            };
+            let field = file.metadata.schema().field(index);
+            let stored = column
+                .stored
+                .get_or_insert_with(|| field.clone().with_name(&column.name));
+            stored.set_nullable(stored.is_nullable() || field.is_nullable());
+            if stored.data_type() != field.data_type() {
+                column
+                    .rival
+                    .get_or_insert_with(|| (table.name.to_string(), field.data_type().clone()));
+            }
+        }
+        for (source, kind) in table.plan.sources() {
+            let column = &mut self.all[places[source.column]];
+            match source.entry {
+                Some(entry) => _ = column.entries.insert(entry),
+                None => column.kind = Some(kind),
+            }
+        }
+        self.files.push(table.name.to_string());
+    }
+
+    fn place_of(&mut self, name: String) -> usize {
+        *self.index.entry(name).or_insert_with_key(|name| {
+            let everywhere = self.files.is_empty();
+            let entries = BTreeSet::new();
+            self.all.push(Column {
+                name: name.clone(),
+                stored: None,
+                kind: None,
+                in_csv: None,
+                rival: None,
+                everywhere,
+                entries,
+            });
+            self.all.len() - 1
+        })
+    }
+
+    /// The inputs, in a message.
+    pub fn files(&self) -> String {
+        match &self.files[..] {
+            [file] => file.clone(),
+            _ => "the files of events".to_owned(),
+        }
+    }
+
+    /// The columns that `keep` names, in its order, or else all. `added` is the name of the column to come.
+    pub fn choose(&self, keep: Option<&[String]>, added: &str) -> Result<Vec<Column>, FileError> {
+        let mut chosen = Vec::new();
+        match keep {
+            None => chosen.clone_from(&self.all),
+            Some(keep) => {
+                let header = Header::new(
+                    &self.files(),
+                    self.all.iter().map(|column| column.name.clone()).collect(),
+                    keep,
+                );
+                for pattern in keep.iter().filter(|&pattern| pattern != added) {
+                    chosen.extend(self.matching(&header, pattern)?);
+                }
+            }
+        }
+        if chosen.iter().any(|column| column.name == added) {
+            let cause = "it is there already; leave it out with --keep, or name the new column with --column";
+            return Err(FileError::column(&self.files(), added, cause));
+        }
+        Ok(distinct(chosen))
+    }
+
+    fn matching(&self, header: &Header, pattern: &str) -> Result<Vec<Column>, FileError> {
+        let found: Vec<Column> = match (header.find(pattern)?, list_entry(pattern)) {
+            (Some(place), _) => vec![self.all[place].clone()],
+            (None, Some((list, entry))) => header
+                .find(list)?
+                .and_then(|place| self.all[place].entry(entry))
+                .into_iter()
+                .collect(),
+            (None, None) => self
+                .all
+                .iter()
+                .filter(|column| is_match(pattern, &column.name))
+                .cloned()
+                .collect(),
+        };
+        if found.is_empty() {
+            Err(header.missing(pattern).into())
+        } else {
+            Ok(found)
+        }
+    }
+}
+
+/// What CSV can hold of these columns, and the names of the rest. A list gives way to the entries that are read.
+pub(crate) fn flatten(columns: Vec<Column>) -> (Vec<Column>, Vec<String>) {
+    let (mut flat, mut left_out) = (Vec::new(), Vec::new());
+    for column in columns {
+        if column
+            .stored
+            .as_ref()
+            .is_none_or(|field| print::can_print(field.data_type()))
+        {
+            flat.push(column);
+        } else {
+            flat.extend(
+                column
+                    .entries
+                    .iter()
+                    .filter_map(|&entry| column.entry(entry)),
+            );
+            left_out.push(column.name);
+        }
+    }
+    (distinct(flat), left_out)
+}
+
+fn distinct(mut columns: Vec<Column>) -> Vec<Column> {
+    let mut seen = HashSet::new();
+    columns.retain(|column| seen.insert(column.name.clone()));
+    columns
+}
+
+/// Whether `name` fits `pattern`, in which `*` stands for any text.
+fn is_match(pattern: &str, name: &str) -> bool {
+    let mut parts = pattern.split('*');
+    let (Some(first), Some(last)) = (parts.next(), parts.next_back()) else {
+        return false;
+    };
+    let inner = name
+        .strip_prefix(first)
+        .and_then(|rest| rest.strip_suffix(last));
+    inner
+        .and_then(|inner| parts.try_fold(inner, |rest, part| Some(rest.split_once(part)?.1)))
+        .is_some()
+}

@@ -1,0 +1,215 @@
+//! Rows as plain CSV: UTF-8, commas, decimal points, and numbers that read back exactly.
+
+use std::io::Write;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::*;
+use arrow_array::{
+    Array, ArrayRef, downcast_integer_array, downcast_temporal_array, new_empty_array,
+};
+use arrow_schema::DataType;
+use unprescale::csv::{Cell, Chunk, Decimal, Format, Record};
+
+use super::arrays::{numbers, plain};
+use super::event_file::EventFile;
+use super::selection::Source;
+
+/// Rows of CSV whose last cell is still to come. Each cell is followed by a comma.
+#[derive(Default)]
+pub(crate) struct OpenRows {
+    text: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl OpenRows {
+    /// `None` where a column is empty. Fails with the index of a column that CSV cannot hold.
+    pub fn of_arrays(arrays: &[Option<ArrayRef>], rows: usize) -> Result<Self, usize> {
+        let arrays: Vec<_> = arrays
+            .iter()
+            .map(|array| array.as_ref().map(plain))
+            .collect();
+        let mut printers = Vec::new();
+        for (index, array) in arrays.iter().enumerate() {
+            printers.push(
+                array
+                    .as_ref()
+                    .map(|array| Ok::<_, usize>((array.nulls(), printer(array).ok_or(index)?)))
+                    .transpose()?,
+            );
+        }
+        let mut open = Self::default();
+        for row in 0..rows {
+            for printer in &printers {
+                if let Some((nulls, print)) = printer
+                    && nulls.is_none_or(|nulls| nulls.is_valid(row))
+                {
+                    print(row, &mut open.text);
+                }
+                open.text.push(b',');
+            }
+            open.ends.push(open.text.len());
+        }
+        Ok(open)
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Ends each row with a number.
+    pub fn close_with(&self, numbers: &[f64]) -> Vec<u8> {
+        let mut text = Vec::with_capacity(self.text.len() + 20 * numbers.len());
+        let mut start = 0;
+        for (&end, &number) in self.ends.iter().zip(numbers) {
+            text.extend_from_slice(&self.text[start..end]);
+            print_number(number, &mut text);
+            text.push(b'\n');
+            start = end;
+        }
+        text
+    }
+
+    /// Ends each row, of at least one cell, as it is.
+    pub fn close(mut self) -> Vec<u8> {
+        self.ends.iter().for_each(|end| self.text[end - 1] = b'\n');
+        self.text
+    }
+}
+
+/// Copies the kept cells of the rows of one chunk.
+pub(crate) struct Copier {
+    /// The first and last column of each stretch that is copied in one go, or `None` for an empty cell.
+    spans: Vec<Option<(usize, usize)>>,
+    /// Whether the chunk is plain CSV already.
+    plain: bool,
+    decimal: Decimal,
+    /// The columns of the run and the block, in which `1.000` is a thousand among decimal commas.
+    wholes: [Option<usize>; 2],
+    pub rows: OpenRows,
+}
+
+impl Copier {
+    pub fn new(format: &Format, chunk: &Chunk, table: &EventFile) -> Self {
+        let special =
+            |byte: u8| (byte == b'"') | (byte == b' ') | (byte == b'\t') | !byte.is_ascii();
+        let plain = format.delimiter() == b','
+            && format.decimal() == Decimal::Point
+            && !chunk
+                .bytes()
+                .iter()
+                .fold(false, |any, &byte| any | special(byte));
+        let column = |source: Option<Source>| source.map(|source| source.column);
+        let mut spans: Vec<Option<(usize, usize)>> = Vec::new();
+        for column in table.kept.iter().copied().map(column) {
+            match (spans.last_mut(), column) {
+                (Some(Some((_, last))), Some(column)) if plain && column == *last + 1 => {
+                    *last = column
+                }
+                _ => spans.push(column.map(|column| (column, column))),
+            }
+        }
+        let rows = OpenRows {
+            text: Vec::with_capacity(chunk.bytes().len() + 1),
+            ends: Vec::new(),
+        };
+        Self {
+            spans,
+            plain,
+            decimal: format.decimal(),
+            wholes: [table.plan.run, table.plan.block].map(column),
+            rows,
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, record: &Record) {
+        let text = &mut self.rows.text;
+        for &span in &self.spans {
+            match span {
+                Some((first, last)) if self.plain => {
+                    text.extend_from_slice(record.span(first, last))
+                }
+                Some((column, _))
+                    if self.wholes.contains(&Some(column))
+                        && let Ok(whole) = record.cell(column).whole() =>
+                {
+                    text.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes())
+                }
+                Some((column, _)) => print_cell(record.cell(column), self.decimal, text),
+                None => {}
+            }
+            text.push(b',');
+        }
+        self.rows.ends.push(text.len());
+    }
+}
+
+fn print_cell(cell: Cell, decimal: Decimal, out: &mut Vec<u8>) {
+    let text = cell.text();
+    match (decimal != Decimal::Point && text.contains(',')).then(|| cell.number()) {
+        Some(Ok(number)) => print_number(number, out),
+        _ => print_text(&text, out),
+    }
+}
+
+pub(crate) fn print_text(text: &str, out: &mut Vec<u8>) {
+    if text.contains([',', '"', '\n', '\r', '#']) || text.trim() != text {
+        out.push(b'"');
+        out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+        out.push(b'"');
+    } else {
+        out.extend_from_slice(text.as_bytes());
+    }
+}
+
+#[inline]
+fn print_number(number: f64, out: &mut Vec<u8>) {
+    out.extend_from_slice(zmij::Buffer::new().format(number).as_bytes());
+}
+
+/// Whether values of this type fit in a cell.
+pub(crate) fn can_print(data_type: &DataType) -> bool {
+    printer(&plain(&new_empty_array(data_type))).is_some()
+}
+
+/// Prints the value of a row that is not null.
+type Printer<'a> = Box<dyn Fn(usize, &mut Vec<u8>) + 'a>;
+
+fn printer(array: &ArrayRef) -> Option<Printer<'_>> {
+    fn boxed<'a>(print: impl Fn(usize, &mut Vec<u8>) + 'a) -> Printer<'a> {
+        Box::new(print)
+    }
+    Some(downcast_integer_array!(
+        array => boxed(|row, out| out.extend_from_slice(itoa::Buffer::new().format(array.value(row)).as_bytes())),
+        DataType::Boolean => {
+            let bits = array.as_boolean();
+            boxed(|row, out| out.push(b'0' + u8::from(bits.value(row))))
+        }
+        // A short float gets all the digits of its exact value, or it would read back as another f64.
+        DataType::Float16 | DataType::Float32 | DataType::Float64 => {
+            let numbers = numbers(array)?;
+            boxed(move |row, out| print_number(numbers[row], out))
+        }
+        DataType::Decimal128(..) => boxed(|row, out| print_text(&array.as_primitive::<Decimal128Type>().value_as_string(row), out)),
+        DataType::Utf8 => boxed(|row, out| print_text(array.as_string::<i32>().value(row), out)),
+        DataType::LargeUtf8 => boxed(|row, out| print_text(array.as_string::<i64>().value(row), out)),
+        DataType::Utf8View => boxed(|row, out| print_text(array.as_string_view().value(row), out)),
+        DataType::Null => boxed(|_, _| {}),
+        data_type => {
+            let is_date = matches!(data_type, DataType::Date32 | DataType::Date64);
+            let zone = if matches!(data_type, DataType::Timestamp(_, Some(_))) { "Z" } else { "" };
+            downcast_temporal_array!(
+                array => boxed(move |row, out| {
+                    // Writing to a vector cannot fail.
+                    _ = match (array.value_as_datetime(row), array.value_as_time(row)) {
+                        (Some(moment), _) if is_date => write!(out, "{}", moment.date()),
+                        (Some(moment), _) => write!(out, "{moment:?}{zone}"),
+                        (None, Some(time)) => write!(out, "{time}"),
+                        (None, None) => write!(out, "{}", array.value(row)),
+                    };
+                }),
+                _ => return None,
+            )
+        }
+    ))
+}

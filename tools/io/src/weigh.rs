@@ -1,0 +1,103 @@
+//! Weighing files of events.
+
+use unprescale::VarColumn;
+use unprescale::internal::EventColumns;
+use unprescale::internal::Events;
+
+use crate::{Batch, Extension, FileError, Need, Selection};
+use unprescale_engine::weigh::{Census, Counts, Location, Sample, Summary, WeighError, Weigher};
+
+/// Why files of events cannot be weighed.
+#[derive(Debug, thiserror::Error)]
+pub enum WeighFilesError {
+    /// A file cannot be read or written.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// The events do not fit the setup or the run table.
+    #[error(transparent)]
+    Weigh(#[from] WeighError),
+}
+
+impl Batch {
+    /// Lends `work` the events, in the form that is weighed.
+    pub fn with_sample<T>(&self, work: impl FnOnce(Sample<'_>) -> T) -> T {
+        let vars = Vec::from_iter(self.vars.iter().map(VarColumn::from));
+        let flags = Vec::from_iter(self.flags.iter().map(Vec::as_slice));
+        let columns = EventColumns {
+            actual: &self.actual,
+            raw: &self.raw,
+            stride: self.words,
+            vars: &vars,
+            flags: &flags,
+        };
+        work(Sample {
+            runs: &self.run,
+            blocks: &self.block,
+            events: Events::new(columns),
+        })
+    }
+
+    /// Where an event is.
+    pub fn locate(&self, event: usize) -> Location {
+        Location::File(self.file().to_owned(), self.place(event))
+    }
+}
+
+/// What a [`Weigher`] does with files.
+pub trait WeighFiles {
+    /// The columns that weighing reads.
+    fn selection(&self) -> Selection;
+
+    /// The weights of a batch of the [`selection`](Self::selection). An error names the file and the row.
+    fn weigh_batch(&self, batch: &Batch) -> Result<Vec<f64>, WeighError>;
+
+    /// Writes every event with its weight. `progress` hears how many are written.
+    fn weigh_files(
+        &self,
+        output: Extension<'_>,
+        progress: impl FnMut(u64),
+    ) -> Result<Summary, WeighFilesError>;
+}
+
+impl WeighFiles for Weigher {
+    fn selection(&self) -> Selection {
+        let need = |is_needed| if is_needed { Need::Required } else { Need::No };
+        Selection {
+            run: need(self.needs_run()),
+            block: need(self.needs_block()),
+            ..Selection::of(self.engine().setup())
+        }
+    }
+
+    fn weigh_batch(&self, batch: &Batch) -> Result<Vec<f64>, WeighError> {
+        let mut weights = vec![0.0; batch.len()];
+        let outcome = batch.with_sample(|sample| self.weigh(sample, &mut weights));
+        outcome
+            .map(|()| weights)
+            .map_err(|error| error.locate(|event| batch.locate(event)))
+    }
+
+    fn weigh_files(
+        &self,
+        output: Extension<'_>,
+        mut progress: impl FnMut(u64),
+    ) -> Result<Summary, WeighFilesError> {
+        let census = Census::new(self);
+        let mut all = Counts::default();
+        let work = |batch: Batch| {
+            let mut weights = vec![0.0; batch.len()];
+            let counts = batch.with_sample(|sample| {
+                census.weigh(sample, &batch.absent, &mut weights, |event| {
+                    batch.locate(event)
+                })
+            })?;
+            Ok::<_, WeighFilesError>((weights, counts))
+        };
+        output.write(work, |counts| {
+            all.merge(counts);
+            progress(all.events());
+            Ok(())
+        })?;
+        Ok(census.summary(&all))
+    }
+}

@@ -1,0 +1,291 @@
+//! Measures an item's efficiency on the events of a reference trigger.
+
+mod count;
+mod fit;
+mod keep;
+mod question;
+mod report;
+
+use std::path::Path;
+
+use unprescale::TableErrorKind;
+
+pub use count::Count;
+pub use fit::TurnOn;
+pub use report::{Efficiencies, Fit};
+
+use super::binning::{Binning, certified, with_mask};
+use super::bins::{Slot, check_count};
+use super::bits::unpack;
+use super::schedule::Schedule;
+use super::{By, StudyError};
+use question::{Question, check_stored};
+use unprescale_engine::{Engine, Mask, Runs};
+use unprescale_io::{Batch, FileError, Inputs, Need, Selection};
+
+/// The cells into which a bin is cut for the fit, so that wide bins do not flatten the curve.
+const CELLS: usize = 32;
+
+/// Which of the item's bits is counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bit {
+    /// The bit before downscaling.
+    Raw,
+    /// The bit after it, corrected for the prescale.
+    Actual,
+}
+
+/// What to measure.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The item under study.
+    pub item: String,
+    /// An item or a chain that is independent of it.
+    pub reference: String,
+    /// A condition on bits that events must meet too, such as `raw(a) && !raw(b)`.
+    pub given: Option<String>,
+    /// The variables to bin in.
+    pub by: Vec<By>,
+    /// By default the raw bit, unless a file that is no pipe lacks it.
+    pub bit: Option<Bit>,
+    /// Only events of its blocks count.
+    pub mask: Option<Mask>,
+    /// That of the intervals, by default one standard deviation's.
+    pub confidence: f64,
+}
+
+impl Measurement {
+    /// Of all events together.
+    pub fn new(item: &str, reference: &str) -> Self {
+        Self {
+            item: item.to_owned(),
+            reference: reference.to_owned(),
+            given: None,
+            by: Vec::new(),
+            bit: None,
+            mask: None,
+            confidence: 0.6827,
+        }
+    }
+}
+
+/// Events of the reference sample that are in no count.
+#[derive(Clone, Copy, Debug, Default)]
+struct LeftOut {
+    unexpected: u64,
+    disabled: u64,
+    outside: u64,
+}
+
+/// One event that counts.
+struct Entry {
+    cell: usize,
+    x: f64,
+    passed: bool,
+    keep: f64,
+}
+
+/// Finds, among the events with the reference's actual bit in which the item is expected, the
+/// share that has the item's bit.
+pub struct Measurer<'a> {
+    engine: &'a Engine,
+    measurement: Measurement,
+    question: Question<'a>,
+    bit: Bit,
+    /// For an actual bit: the run table, and the chance in each row that the bit is kept.
+    prescales: Option<(Schedule, Vec<f64>)>,
+}
+
+impl<'a> Measurer<'a> {
+    /// `runs` are needed only to correct an actual bit for its prescale. The headers of `files`
+    /// decide which bit is counted, unless the measurement says.
+    pub fn new(
+        engine: &'a Engine,
+        runs: Option<&Runs>,
+        measurement: Measurement,
+        files: &[impl AsRef<Path>],
+    ) -> Result<Self, StudyError> {
+        if !(measurement.confidence > 0.0 && measurement.confidence < 1.0) {
+            return Err(StudyError::request(
+                "the confidence must be between 0 and 1",
+            ));
+        }
+        let setup = engine.setup();
+        let question = Question::new(setup, &measurement)?;
+        let item = &setup.items[question.item];
+        let raw_column = format!("{}_raw", item.column);
+        let bit = measurement
+            .bit
+            .unwrap_or_else(|| best_bit(&raw_column, files));
+        let mut prescales = None;
+        if bit == Bit::Actual {
+            check_stored(setup, question.item)?;
+            let schedule = Schedule::new(engine, runs).map_err(|_| {
+                StudyError::request(format!(
+                    "without the column `{raw_column}`, the actual bit of `{}` is counted, and its prescale needs a run table: name it with --runs",
+                    item.name.text
+                ))
+            })?;
+            let keep = keep::keep_by_row(
+                setup,
+                &schedule,
+                question.item,
+                &question.reference,
+                question.given.as_ref(),
+            )?;
+            prescales = Some((schedule, keep));
+        }
+        Ok(Self {
+            engine,
+            measurement,
+            question,
+            bit,
+            prescales,
+        })
+    }
+
+    /// What is read of the events.
+    pub fn selection(&self) -> Selection {
+        let mut selection = self.question.selection(self.bit);
+        let by = self.measurement.by.iter();
+        selection
+            .vars
+            .extend(by.map(|by| Binning::column(self.engine.setup(), &by.name)));
+        if let Some((schedule, _)) = &self.prescales {
+            (selection.run, selection.block) = schedule.needs(Need::Required);
+        }
+        with_mask(selection, self.measurement.mask.as_ref())
+    }
+
+    /// Reads files that were opened with the selection. `progress` hears how many events are done.
+    pub fn run(
+        &self,
+        inputs: &Inputs,
+        mut progress: impl FnMut(u64),
+    ) -> Result<Efficiencies, StudyError> {
+        let axes = Binning::resolve(self.engine.setup(), &self.measurement.by, inputs)?;
+        let bins = axes.iter().fold(1_usize, |count, axis| {
+            count.saturating_mul(axis.bins.count())
+        });
+        check_count(bins)?;
+
+        let work = |batch: Batch| {
+            let (events, batch) = (
+                batch.len(),
+                certified(batch, self.measurement.mask.as_ref()),
+            );
+            let (packed, keep) = match &self.prescales {
+                Some((schedule, keep)) => (
+                    &batch.actual,
+                    schedule
+                        .find(&batch)?
+                        .into_iter()
+                        .map(|row| keep[row])
+                        .collect(),
+                ),
+                None => (&batch.raw, vec![1.0; batch.len()]),
+            };
+            let passed = unpack(packed, batch.words, self.question.item);
+            Ok::<_, StudyError>((
+                events,
+                entries(&batch, &self.question, &axes, &passed, &keep),
+            ))
+        };
+        let (mut cells, mut left_out, mut done) = (
+            vec![(0.0, Count::default()); bins * CELLS],
+            LeftOut::default(),
+            0,
+        );
+        inputs.scan(work, |(events, (entries, more))| {
+            for Entry {
+                cell,
+                x,
+                passed,
+                keep,
+            } in entries
+            {
+                cells[cell].0 += x;
+                cells[cell].1.add(passed, keep);
+            }
+            left_out.unexpected += more.unexpected;
+            left_out.disabled += more.disabled;
+            left_out.outside += more.outside;
+            done += events as u64;
+            progress(done);
+            Ok(())
+        })?;
+        Ok(Efficiencies::new(
+            self.measurement.clone(),
+            self.bit,
+            axes,
+            &cells,
+            left_out,
+            self.question.warnings(),
+        ))
+    }
+}
+
+/// A pipe cannot be looked into beforehand, and any other fault shows when the files are opened.
+fn best_bit(raw_column: &str, files: &[impl AsRef<Path>]) -> Bit {
+    let regular: Vec<&Path> = files
+        .iter()
+        .map(AsRef::as_ref)
+        .filter(|file| file.is_file())
+        .collect();
+    let selection = Selection {
+        raw: vec![(0, raw_column.to_owned())],
+        words: 1,
+        ..Selection::default()
+    };
+    match Inputs::open(&regular, selection) {
+        Err(FileError::Table(error))
+            if matches!(error.kind(), TableErrorKind::MissingColumn { .. }) =>
+        {
+            Bit::Actual
+        }
+        _ => Bit::Raw,
+    }
+}
+
+fn entries(
+    batch: &Batch,
+    question: &Question,
+    axes: &[Binning],
+    passed: &[bool],
+    keep: &[f64],
+) -> (Vec<Entry>, LeftOut) {
+    let (sample, expected) = question.sample(batch);
+    let (mut entries, mut left_out) = (Vec::new(), LeftOut::default());
+    for event in (0..batch.len()).filter(|&event| sample[event]) {
+        match locate(batch, event, axes) {
+            _ if !expected[event] => left_out.unexpected += 1,
+            _ if keep[event] == 0.0 => left_out.disabled += 1,
+            None => left_out.outside += 1,
+            Some((cell, x)) => entries.push(Entry {
+                cell,
+                x,
+                passed: passed[event],
+                keep: keep[event],
+            }),
+        }
+    }
+    (entries, left_out)
+}
+
+/// An event's cell, and its value of the last variable, which runs fastest.
+fn locate(batch: &Batch, event: usize, axes: &[Binning]) -> Option<(usize, f64)> {
+    let (mut index, mut share, mut x) = (0, 0.0, 0.0);
+    for axis in axes {
+        x = batch.vars[axis.place][event];
+        let Slot::Bin(bin) = axis.bins.slot(x) else {
+            return None;
+        };
+        let [low, high] = axis.bins.range(bin);
+        (index, share) = (index * axis.bins.count() + bin, (x - low) / (high - low));
+    }
+    Some((
+        index * CELLS + ((share * CELLS as f64) as usize).min(CELLS - 1),
+        x,
+    ))
+}

@@ -1,0 +1,159 @@
+//! The columns that a simulation writes.
+
+use std::collections::HashSet;
+
+use unprescale_compiler::setup::{Condition, Setup};
+
+use super::originals::Events;
+use crate::bits::{Bits, places};
+use crate::schedule::Schedule;
+use unprescale_io::{Kind, Values};
+
+pub(super) struct Record<'a> {
+    setup: &'a Setup,
+    schedule: &'a Schedule,
+    /// The items whose actual bits are written.
+    stored: Vec<usize>,
+    /// The items whose raw bits are written.
+    raw: Vec<usize>,
+    /// The items whose raw bits an original event has.
+    observed: Vec<usize>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(setup: &'a Setup, schedule: &'a Schedule) -> Self {
+        let inputs = setup
+            .vars
+            .iter()
+            .chain(&setup.flags)
+            .map(|input| &input.column);
+        let taken: HashSet<&String> = inputs
+            .chain(setup.items.iter().map(|item| &item.column))
+            .collect();
+        let items = || 0..setup.items.len();
+        Self {
+            setup,
+            schedule,
+            stored: items().filter(|&item| setup.items[item].stored).collect(),
+            // A setup may give the column of a modelled item's raw bit to something else.
+            raw: items()
+                .filter(|&item| !taken.contains(&format!("{}_raw", setup.items[item].column)))
+                .collect(),
+            observed: items()
+                .filter(|&item| setup.items[item].firing.is_observed())
+                .collect(),
+        }
+    }
+
+    pub fn original_header(&self) -> Vec<(String, Kind)> {
+        self.header(&[], &self.observed)
+    }
+
+    pub fn recorded_header(&self) -> Vec<(String, Kind)> {
+        self.header(&self.stored, &self.raw)
+    }
+
+    fn header(&self, actual: &[usize], raw: &[usize]) -> Vec<(String, Kind)> {
+        let setup = self.setup;
+        let mut header = vec![("run".to_owned(), Kind::Whole)];
+        header.extend(
+            self.schedule
+                .rows()
+                .has_blocks()
+                .then(|| ("block".to_owned(), Kind::Whole)),
+        );
+        header.extend(
+            setup
+                .vars
+                .iter()
+                .map(|var| (var.column.clone(), Kind::Number)),
+        );
+        header.extend(
+            setup
+                .flags
+                .iter()
+                .map(|flag| (flag.column.clone(), Kind::Bit)),
+        );
+        header.extend(
+            actual
+                .iter()
+                .map(|&item| (setup.items[item].column.clone(), Kind::Bit)),
+        );
+        header.extend(
+            raw.iter()
+                .map(|&item| (format!("{}_raw", setup.items[item].column), Kind::Bit)),
+        );
+        header
+    }
+
+    pub fn original(&self, events: &Events) -> Vec<Values> {
+        let all: Vec<usize> = (0..events.len()).collect();
+        self.columns(
+            events,
+            self.observed.iter().map(|&item| &events.raw[item]),
+            &all,
+        )
+    }
+
+    /// The number and the columns of the events that some chain accepts.
+    pub fn recorded(&self, events: &Events, mut bits: Bits) -> (usize, Vec<Values>) {
+        let mut accepted = vec![false; events.len()];
+        for chain in &self.setup.chains {
+            let accepts = bits.all(&chain.stages);
+            accepted
+                .iter_mut()
+                .zip(&accepts)
+                .for_each(|(accepted, accepts)| *accepted |= accepts);
+            // Where seeds are not stored, the chain's last bit stands for all of it.
+            if let Some(&Condition::Actual(end)) = chain.stages.last()
+                && chain
+                    .items()
+                    .into_iter()
+                    .any(|item| !self.setup.items[item].stored)
+            {
+                bits.actual[end] = accepts;
+            }
+        }
+        let chosen = places(&accepted);
+        let actual = self.stored.iter().map(|&item| &bits.actual[item]);
+        let raw = self.raw.iter().map(|&item| &bits.raw[item]);
+        (
+            chosen.len(),
+            self.columns(events, actual.chain(raw), &chosen),
+        )
+    }
+
+    fn columns<'b>(
+        &self,
+        events: &'b Events,
+        bits: impl Iterator<Item = &'b Vec<bool>>,
+        chosen: &[usize],
+    ) -> Vec<Values> {
+        fn pick<T: Copy>(column: &[T], chosen: &[usize]) -> Vec<T> {
+            chosen.iter().map(|&event| column[event]).collect()
+        }
+        let mut columns = vec![Values::Whole(
+            self.schedule.numbers(&pick(&events.rows, chosen)),
+        )];
+        columns.extend(
+            self.schedule
+                .rows()
+                .has_blocks()
+                .then(|| Values::Whole(pick(&events.blocks, chosen))),
+        );
+        columns.extend(
+            events
+                .vars
+                .iter()
+                .map(|var| Values::Number(pick(var, chosen))),
+        );
+        columns.extend(
+            events
+                .flags
+                .iter()
+                .chain(bits)
+                .map(|bit| Values::Bit(pick(bit, chosen))),
+        );
+        columns
+    }
+}
