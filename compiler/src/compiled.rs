@@ -147,7 +147,7 @@ impl Compiled {
     /// The program that computes nodes of [`weights`](Self::weights) for an event.
     #[doc(hidden)]
     pub fn event_program(&self, outputs: &[Node]) -> Program {
-        self.staging.event_program(self.circuit(), outputs)
+        self.staging.event_program(self.circuit(), outputs, &[])
     }
 }
 

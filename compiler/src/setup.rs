@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+pub use crate::circuit::Source;
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Span;
 
@@ -141,15 +142,6 @@ pub(crate) struct Binned {
     pub edges: Vec<f64>,
     /// `x`, and then the values.
     pub operands: Vec<Node>,
-}
-
-/// What has a raw bit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Source {
-    /// An item.
-    Item(usize),
-    /// An element.
-    Element(usize),
 }
 
 /// A trigger item.

@@ -13,15 +13,18 @@
 //! ```
 
 mod binned;
+mod fold;
+mod label;
 mod logic;
 mod op;
+mod outcomes;
 mod probability;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use op::{BitTest, Comparison, Function, Op, Question, Real};
-
-use crate::setup::Source;
+pub use fold::Fold;
+pub use label::{Label, Source};
+pub use op::{BitTest, Comparison, Function, Op, Over, Question, Real};
 
 /// A number or a condition in a [`Circuit`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,27 +55,38 @@ pub struct Stage {
     pub run: bool,
 }
 
-/// What a node stands for, so that the output can name it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Label {
-    /// The value of a `let`.
-    Let(usize),
-    /// The expected bit x, with what it inherits.
-    Expected(Source),
-    /// The efficiency, of one arm if there are several.
-    Efficiency(Source, Option<usize>),
-    /// The probability that the raw bit fires, in one arm if there are several.
-    Raw(Source, Option<usize>),
-    /// The probability that an item fires and is kept, in one arm if there are several.
-    Actual(usize, Option<usize>),
-    /// The width of the slice of a coherent set's number that ends at this item's keep probability.
-    Slice(usize),
-    /// The probability that a chain accepts the event.
-    Chain(usize),
-    /// Whether a chain has accepted the event.
-    Accepts(usize),
-    /// A quantity of the weight's own formula.
-    Word(&'static str),
+/// What follows for a node from the inputs that it reads.
+#[derive(Clone, Copy, Debug, Default)]
+struct Traits {
+    stage: Stage,
+    /// The place in `loop_sets` of the loops that it varies in.
+    loops: u32,
+    /// See [`Circuit::depth`].
+    depth: u32,
+}
+
+/// What an event adds to its shift for one nuisance. Several of these may name the same nuisance.
+#[derive(Clone, Copy, Debug)]
+pub struct Shift {
+    /// The nuisance's index. It may be any number, NaN too, where the slope is 0.
+    pub nuisance: Node,
+    /// What is added.
+    pub slope: Node,
+}
+
+impl Shift {
+    /// The nuisance and the slope.
+    pub fn nodes(self) -> [Node; 2] {
+        [self.nuisance, self.slope]
+    }
+
+    /// The block, if each of its objects has such a shift of its own.
+    pub fn objects(self, circuit: &Circuit) -> Option<usize> {
+        match circuit.loops(self.slope) {
+            &[Over::Objects(objects)] => Some(objects),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,7 +99,7 @@ struct Gate {
 #[derive(Clone, Debug)]
 pub struct Circuit {
     gates: Vec<Gate>,
-    stages: Vec<Stage>,
+    traits: Vec<Traits>,
     known: FxHashMap<Gate, Node>,
     labels: FxHashMap<Node, Label>,
     tables: Vec<Vec<f64>>,
@@ -93,20 +107,30 @@ pub struct Circuit {
     maps: FxHashMap<Node, binned::Map>,
     /// The size of all maps so far.
     cells: usize,
+    folds: Vec<Fold>,
+    /// Each count of objects and each mean over outcomes, by its condition or term.
+    sums: FxHashMap<(Over, Node), Node>,
+    loop_sets: Vec<Vec<Over>>,
+    known_loop_sets: FxHashMap<Vec<Over>, u32>,
 }
 
 impl Default for Circuit {
     fn default() -> Self {
         let mut circuit = Self {
             gates: Vec::new(),
-            stages: Vec::new(),
+            traits: Vec::new(),
             known: FxHashMap::default(),
             labels: FxHashMap::default(),
             tables: Vec::new(),
             known_tables: FxHashMap::default(),
             maps: FxHashMap::default(),
             cells: 0,
+            folds: Vec::new(),
+            sums: FxHashMap::default(),
+            loop_sets: Vec::new(),
+            known_loop_sets: FxHashMap::default(),
         };
+        circuit.loop_set(Vec::new());
         // In the order of `Node`'s constants.
         circuit.truth(false);
         circuit.truth(true);
@@ -142,6 +166,22 @@ impl Circuit {
             Some(value) if op.is_condition() => self.truth(value != 0.0),
             Some(value) => self.number(value),
             None => self.intern(op, operands),
+        }
+    }
+
+    /// Any operation, by the constructor that simplifies it most.
+    pub fn build(&mut self, op: Op, operands: &[Node]) -> Node {
+        match (op, operands) {
+            (Op::Not, &[a]) => self.not(a),
+            (Op::And, &[a, b]) => self.and(a, b),
+            (Op::Or, &[a, b]) => self.or(a, b),
+            (Op::Select, &[condition, a, b]) => self.select(condition, a, b),
+            (Op::Complement, &[p]) => self.complement(p),
+            (Op::Both, &[p, q]) => self.both(p, q),
+            (Op::Either, &[p, q]) => self.either(p, q),
+            (Op::Mix, &[p, hi, lo]) => self.mix(p, hi, lo),
+            (Op::MulAdd, &[p, q, rest]) => self.mul_add(p, q, rest),
+            _ => self.apply(op, operands),
         }
     }
 
@@ -187,7 +227,7 @@ impl Circuit {
 
     /// What must be known to compute the node.
     pub fn stage(&self, node: Node) -> Stage {
-        self.stages[node.index()]
+        self.traits[node.index()].stage
     }
 
     /// The node's value if it is a constant, with 0 and 1 for a condition.
@@ -205,7 +245,7 @@ impl Circuit {
     }
 
     /// The roots and all that they are made of, each after its operands and as near to its first
-    /// user as can be.
+    /// user as can be. The body of a fold is no operand of its results, and comes after them.
     pub fn cone(&self, roots: &[Node]) -> Vec<Node> {
         self.cone_until(roots, |_| false)
     }
@@ -215,12 +255,21 @@ impl Circuit {
         let mut seen = FxHashSet::default();
         let mut order = Vec::new();
         let mut stack: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
-        while let Some((node, operands_done)) = stack.pop() {
+        let mut bodies = Vec::new();
+        while let Some((node, operands_done)) = stack.pop().or_else(|| bodies.pop()) {
             if operands_done {
                 order.push(node);
             } else if seen.insert(node) {
                 stack.push((node, true));
-                if !leaves(node) {
+                if leaves(node) {
+                    continue;
+                }
+                if let Op::Folded { fold, state } | Op::Saved { fold, state } = self.op(node) {
+                    bodies.push((self.folds[fold].states[state], false));
+                } else if let Op::State { fold, state } = self.op(node) {
+                    let fold = &self.folds[fold];
+                    bodies.extend([(fold.start[state], false), (fold.next[state], false)]);
+                } else {
                     // The last operand tends to be the long one. Doing it first keeps few values alive.
                     stack.extend(self.operands(node).iter().map(|&operand| (operand, false)));
                 }
@@ -230,10 +279,11 @@ impl Circuit {
     }
 
     /// The node's value, given those of the inputs. Conditions are 0 and 1. This is for views and
-    /// checks, not for loops over events.
+    /// checks, not for loops over events. The result of a fold counts as an input; a
+    /// [program](crate::program::Program::evaluate) runs folds too.
     pub fn evaluate(&self, root: Node, mut input: impl FnMut(Op) -> f64) -> f64 {
         let mut values = FxHashMap::default();
-        for node in self.cone(&[root]) {
+        for node in self.cone_until(&[root], |node| matches!(self.op(node), Op::Folded { .. })) {
             let mut operands = [0.0; 3];
             for (value, operand) in operands.iter_mut().zip(self.operands(node)) {
                 *value = values[operand];
@@ -259,18 +309,51 @@ impl Circuit {
         if let Some(&node) = self.known.get(&gate) {
             return node;
         }
-        let mut stage = Stage {
-            event: matches!(op, Op::Var(_) | Op::Flag(_) | Op::Test(_) | Op::Given(_)),
-            run: matches!(op, Op::Param(_) | Op::Keep(_)),
+        let mut traits = self.join_traits(operands);
+        let over = match op {
+            Op::State { fold, .. } | Op::Saved { fold, .. } => Some(self.folds[fold].over),
+            _ => op.over(),
         };
-        for &operand in operands {
-            stage.event |= self.stage(operand).event;
-            stage.run |= self.stage(operand).run;
+        traits.stage.event |= matches!(op, Op::Var(_) | Op::Flag(_) | Op::Test(_) | Op::Given(_))
+            || matches!(over, Some(Over::Objects(_)));
+        traits.stage.run |=
+            matches!(op, Op::Param(_) | Op::Keep(_)) || matches!(over, Some(Over::Outcomes(_)));
+        if let Some(over) = over {
+            traits.loops = self.loop_set(vec![over]);
         }
+        if let Op::Saved { fold, state } = op {
+            let result = self.traits[self.folds[fold].results[state].index()];
+            (traits.stage, traits.depth) = (result.stage, result.depth);
+        }
+        self.push(gate, traits)
+    }
+
+    fn push(&mut self, gate: Gate, traits: Traits) -> Node {
         let node = Node(self.gates.len() as u32);
         self.gates.push(gate);
-        self.stages.push(stage);
+        self.traits.push(traits);
         self.known.insert(gate, node);
         node
+    }
+
+    /// The traits of what reads all these nodes.
+    fn join_traits(&mut self, nodes: &[Node]) -> Traits {
+        let mut all = Traits::default();
+        for node in nodes {
+            let one = self.traits[node.index()];
+            all.stage.event |= one.stage.event;
+            all.stage.run |= one.stage.run;
+            all.depth = all.depth.max(one.depth);
+            if all.loops == 0 {
+                all.loops = one.loops;
+            } else if one.loops != 0 && one.loops != all.loops {
+                let sets = [all.loops, one.loops].map(|set| &self.loop_sets[set as usize][..]);
+                let mut loops = sets.concat();
+                loops.sort_unstable();
+                loops.dedup();
+                all.loops = self.loop_set(loops);
+            }
+        }
+        all
     }
 }

@@ -1,7 +1,17 @@
 //! What a node of the circuit can be, and what that means.
 
+/// What a loop goes through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Over {
+    /// The event's objects of this block.
+    Objects(usize),
+    /// The run's outcomes of this counter set.
+    Outcomes(usize),
+}
+
 /// An operation. Its operands are given in the order in which each variant names them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "a field is the index of what it is named for")]
 pub enum Op {
     /// A constant number.
     Number(Real),
@@ -21,6 +31,24 @@ pub enum Op {
     Given(usize),
     /// A number of the run that the run's program has computed. Only programs hold this.
     Prepared(usize),
+    /// A var of the object that a loop is at.
+    ObjectVar { objects: usize, var: usize },
+    /// A flag of the object that a loop is at. The matching bits follow the declared flags.
+    ObjectFlag { objects: usize, flag: usize },
+    /// The probability of the outcome of this counter set that a loop is at.
+    Share(usize),
+    /// The chance that a counter set's member is kept, in the outcome that a loop is at.
+    Kept { set: usize, member: usize },
+    /// A number that a [fold](super::Fold) carries, before this turn.
+    State { fold: usize, state: usize },
+    /// In a backward fold: what a state of a forward one was before the same object.
+    Saved { fold: usize, state: usize },
+    /// A state after the last turn.
+    Folded { fold: usize, state: usize },
+    /// The nuisance of this `index`, which is 0. No program holds this.
+    Nuisance,
+    /// The language's `data_mc(a, b)`. No program holds this.
+    DataMc,
     /// `-a`
     Neg,
     /// `a + b`
@@ -68,8 +96,12 @@ impl Op {
         match self {
             Number(_) | Truth(_) | Param(_) | Keep(_) | Var(_) | Flag(_) | Test(_) | Given(_)
             | Prepared(_) => 0,
-            Neg | Bin(_) | Lookup(_) | Not | Complement => 1,
-            Add | Sub | Mul | Div | Compare(_) | And | Or | Difference | Both | Either => 2,
+            ObjectVar { .. } | ObjectFlag { .. } | Share(_) | Kept { .. } => 0,
+            State { .. } | Saved { .. } | Folded { .. } => 0,
+            Nuisance | Neg | Bin(_) | Lookup(_) | Not | Complement => 1,
+            DataMc | Add | Sub | Mul | Div | Compare(_) | And | Or | Difference | Both | Either => {
+                2
+            }
             Select | Mix | MulAdd => 3,
             Call(function) => function.arity(),
         }
@@ -80,17 +112,31 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            Truth(_) | Flag(_) | Test(_) | Compare(_) | Not | And | Or
+            Truth(_) | Flag(_) | ObjectFlag { .. } | Test(_) | Compare(_) | Not | And | Or
         )
     }
 
-    /// The result for these operands, with 0 and 1 for conditions. An input has none.
+    /// The loop that gives this input its value.
+    pub fn over(self) -> Option<Over> {
+        match self {
+            Self::ObjectVar { objects, .. } | Self::ObjectFlag { objects, .. } => {
+                Some(Over::Objects(objects))
+            }
+            Self::Share(set) | Self::Kept { set, .. } => Some(Over::Outcomes(set)),
+            _ => None,
+        }
+    }
+
+    /// The result for these operands, with 0 and 1 for conditions. An input has none, and neither has
+    /// what depends on how the setup is read.
     pub(crate) fn apply(self, [a, b, c]: [f64; 3], tables: &[Vec<f64>]) -> Option<f64> {
         use Op::*;
         Some(match self {
             Param(_) | Keep(_) | Var(_) | Flag(_) | Test(_) | Given(_) | Prepared(_) => {
                 return None;
             }
+            ObjectVar { .. } | ObjectFlag { .. } | Share(_) | Kept { .. } => return None,
+            State { .. } | Saved { .. } | Folded { .. } | Nuisance | DataMc => return None,
             Number(number) => number.get(),
             Truth(truth) => truth.into(),
             Neg => -a,

@@ -130,6 +130,15 @@ impl Header<'_> {
             Op::Test(test) => self.bit_test(test),
             Op::Given(index) => Expression::atom(format!("given[{index}]")),
             Op::Prepared(index) => Expression::atom(format!("run[{index}]")),
+            Op::ObjectVar { .. }
+            | Op::ObjectFlag { .. }
+            | Op::Share(_)
+            | Op::Kept { .. }
+            | Op::State { .. }
+            | Op::Saved { .. }
+            | Op::Folded { .. }
+            | Op::Nuisance
+            | Op::DataMc => unreachable!("no setup holds these"),
             Op::Neg => operands[0].prefix('-'),
             Op::Not => operands[0].prefix('!'),
             Op::Add => infix("+", Sum),

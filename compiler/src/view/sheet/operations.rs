@@ -88,6 +88,15 @@ impl Sheet<'_> {
             Op::Var(var) => Term::Symbol(Symbols::own(&setup.vars[var].name)),
             Op::Flag(flag) => Term::Symbol(Symbols::own(&setup.flags[flag].name)),
             Op::Param(param) => Term::Symbol(Symbols::own(&setup.params[param].name)),
+            Op::ObjectVar { .. }
+            | Op::ObjectFlag { .. }
+            | Op::Share(_)
+            | Op::Kept { .. }
+            | Op::State { .. }
+            | Op::Saved { .. }
+            | Op::Folded { .. }
+            | Op::Nuisance
+            | Op::DataMc => unreachable!("no setup holds these"),
             Op::Keep(item) => self.symbols.keep(item),
             Op::Test(test) => match test
                 .items()

@@ -275,6 +275,15 @@ impl<N: Number> Machine<'_, N> {
             )),
             Op::Test(test) => self.test(test, self.conditions.at(result)),
             Op::Truth(truth) => apply!(conditions <- => N::splat_mask(token, truth)),
+            Op::ObjectVar { .. }
+            | Op::ObjectFlag { .. }
+            | Op::Share(_)
+            | Op::Kept { .. }
+            | Op::State { .. }
+            | Op::Saved { .. }
+            | Op::Folded { .. }
+            | Op::Nuisance
+            | Op::DataMc => unreachable!("no setup holds these"),
             Op::Neg => numbers!(a => -a),
             Op::Add => numbers!(a, b => a + b),
             Op::Sub | Op::Difference => numbers!(a, b => a - b),
