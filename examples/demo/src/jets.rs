@@ -1,4 +1,7 @@
-//! Simulated events under a real run table, as columns.
+//! Shows that the weights recover a known count, and how fast columns are weighed.
+//!
+//! Jets are simulated and passed through ten CMS paths under the real prescales of 2024. Most are
+//! lost, and the weights of the rest must add up to the number simulated.
 
 use std::time::Instant;
 

@@ -1,4 +1,4 @@
-//! Real events of 2018, one at a time.
+//! Weighs real CMS muon events of 2018 one at a time, under their run table.
 
 use unprescale::{BitSet, Tally};
 

@@ -1,4 +1,4 @@
-//! What the targets share.
+//! The macro that declares a fuzz target, and the assertions that all targets use.
 
 mod mutate;
 

@@ -1,4 +1,8 @@
-//! Mutations that keep a text well formed, and so get past its parser more often than those of bytes.
+//! Changes a fuzz input by whole words, lines and bracketed parts.
+//!
+//! libFuzzer changes single bytes, and a parser refuses most of the results, so the code behind it
+//! is seldom reached. A text whose pieces are swapped, repeated or dropped more often stays well
+//! formed.
 
 use std::ops::Range;
 

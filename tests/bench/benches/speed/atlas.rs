@@ -1,4 +1,7 @@
-//! A large, sparse menu against a loop over the bits that are set.
+//! Times the ATLAS menu, which has hundreds of items of which an event sets few.
+//!
+//! Generated code computes every item for every event, so a loop that visits only the set bits
+//! might beat it. That loop is the baseline, with 2% and with 20% of the bits set.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,8 @@
-//! Averages and mixed runs against one run, and long tables against short ones.
+//! Times what a run table adds to the cost of a weight.
+//!
+//! Looking up each event's row is compared with weighing under one fixed run, and averaged weights
+//! with weights by run. An average over 10,000 rows is compared with one over 100, since it should
+//! not cost more for each further row.
 
 use fastrand::Rng;
 use unprescale::rows::Rows;

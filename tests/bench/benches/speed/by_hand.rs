@@ -1,6 +1,7 @@
-//! Generated code against what a careful physicist would write.
+//! Times generated code against the same formulas written by hand.
 //!
-//! These give the same weights. They do not test that their efficiencies are within [0, 1].
+//! The hand-written code must give the same weights. It does a little less work, since it does not
+//! test that its efficiencies are within [0, 1].
 
 use std::hint::{black_box, select_unpredictable};
 

@@ -1,4 +1,8 @@
-//! Criterion, with the times kept for ratios.
+//! Takes the benchmarks' times, and prints their ratios.
+//!
+//! On a shared machine only a ratio of times from one run means much, and Criterion does not hand
+//! its times back. So `Clock` records the samples while Criterion drives the loops, and keeps each
+//! benchmark's best median over several rounds.
 
 use std::collections::HashMap;
 use std::hint::black_box;

@@ -1,4 +1,4 @@
-//! The optimised compiler, from text to Rust tokens.
+//! Times the compiler on every test case, from the setup's text to Rust tokens.
 
 use crate::clock::{Clock, Target, fastest};
 use crate::samples::{case_file, compile};

@@ -1,4 +1,5 @@
-//! The interpreter against generated code.
+//! Times the interpreter, which the command and Python use, against generated code on the same
+//! events.
 
 use unprescale::rows::Rows;
 use unprescale::{BitSet, RunTable, Setup, VarColumn};

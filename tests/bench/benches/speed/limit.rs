@@ -1,4 +1,8 @@
-//! Columns against what the processor and its memory can do at most.
+//! Shows how near weighing columns comes to the most that the hardware allows.
+//!
+//! A weight cannot take less time than its arithmetic at the processor's peak rate, nor less than
+//! reading its bits and writing its result. Both are measured, and the larger is the limit. Columns
+//! are also compared with weighing single events, and with the paper's sum over bit patterns.
 
 use std::hint::black_box;
 

@@ -1,4 +1,5 @@
-//! Whether ten times the job takes about ten times as long.
+//! Checks that time grows in proportion to the input, by compiling a menu of ten times the items
+//! and reading a run table of ten times the rows.
 
 use std::collections::BTreeSet;
 

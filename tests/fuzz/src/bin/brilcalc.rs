@@ -1,4 +1,7 @@
-//! Prescales, luminosity and perhaps a mask, with `@` between them.
+//! Fuzzes the import of brilcalc tables. The files that it writes must be readable and agree with
+//! its summary.
+//!
+//! An input holds the prescales, the luminosity and perhaps a mask, with `@` between them.
 
 #![no_main]
 

@@ -1,4 +1,7 @@
-//! A line of `input=value` and the name of a correction, and then its JSON.
+//! Fuzzes the import of correctionlib maps. The lines that it prints must compile.
+//!
+//! An input's first line holds a correction's name and `input=value` choices, and the rest is the
+//! JSON file.
 
 #![no_main]
 

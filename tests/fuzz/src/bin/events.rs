@@ -1,4 +1,5 @@
-//! A CSV file of events, read, weighed, written and read again.
+//! Fuzzes the CSV reader of events. The input is weighed and written out, and the output must read
+//! back as the same events.
 
 #![no_main]
 

@@ -1,4 +1,5 @@
-//! A run table, from its bytes to weights, warnings and C++.
+//! Fuzzes the reader of run tables. A table that it accepts must give the weights of a closed
+//! formula, and can be checked for warnings and printed as C++.
 
 #![no_main]
 

@@ -1,4 +1,5 @@
-//! A setup, from its text to every view and to weights.
+//! Fuzzes the compiler with the text of a setup. One that compiles must print in every view, and
+//! each of its weights must be finite and not negative, or NaN with a cause.
 
 #![no_main]
 
