@@ -60,6 +60,7 @@ impl Compiled {
     /// Expands a checked setup within `budget` steps.
     #[doc(hidden)]
     pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
+        refuse_what_is_not_expanded(&setup)?;
         let mut circuit = std::mem::take(&mut setup.circuit);
         let network = thread::scope(|scope| {
             let worker = thread::Builder::new().stack_size(stack_bytes(&setup));
@@ -148,6 +149,22 @@ impl Compiled {
     #[doc(hidden)]
     pub fn event_program(&self, outputs: &[Node]) -> Program {
         self.staging.event_program(self.circuit(), outputs, &[])
+    }
+}
+
+/// The expansion would ignore these, and give wrong weights.
+fn refuse_what_is_not_expanded(setup: &Setup) -> Result<(), Box<Diagnostic>> {
+    let used = [
+        ("counter", !setup.counters.is_empty()),
+        ("nested", !setup.nested.is_empty()),
+        ("objects", !setup.objects.is_empty()),
+    ];
+    match used.into_iter().find(|&(_, is_used)| is_used) {
+        Some((word, _)) => {
+            let message = format!("a setup with `{word}` cannot be compiled yet");
+            Err(Box::new(Diagnostic::error(setup.name.span, message)))
+        }
+        None => Ok(()),
     }
 }
 

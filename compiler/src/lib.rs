@@ -28,6 +28,7 @@ pub mod emit;
 mod expand;
 #[doc(hidden)]
 pub mod lint;
+mod mistakes;
 mod parts;
 #[doc(hidden)]
 pub mod printable;
@@ -49,4 +50,5 @@ pub use compiled::Compiled;
 pub use compiled::{BUDGET_VARIABLE, compile};
 #[doc(hidden)]
 pub use diagnostic::{Diagnostic, Span};
-pub use source::{Mistakes, ReadError, Source};
+pub use mistakes::Mistakes;
+pub use source::{ReadError, Source};

@@ -1,12 +1,12 @@
-//! The text of a setup, and reading it from a file as editors save it.
+//! The text of a setup.
+//!
+//! Editors save text in several encodings and with several line endings. All are made into one
+//! form here, so that the lexer and the messages need to know only that.
 
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-
-use crate::compiled::{Compiled, compile};
-use crate::diagnostic::Diagnostic;
 
 /// The largest setup, in bytes.
 pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
@@ -63,11 +63,6 @@ impl Source {
         &self.text
     }
 
-    /// Checks the setup, and expands its formulas.
-    pub fn compile(&self) -> Result<Compiled, Mistakes> {
-        compile(&self.text).map_err(|errors| Mistakes::new(self, &errors))
-    }
-
     /// The line of a byte, counted from 1.
     pub(crate) fn line(&self, offset: usize) -> usize {
         self.lines.partition_point(|&start| start <= offset)
@@ -118,41 +113,6 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Cause>
     }
     Ok(text)
 }
-
-/// The errors in a setup, in the style of rustc. The first lacks its `error: `, which whoever prints
-/// an error puts in front.
-#[derive(Clone)]
-pub struct Mistakes {
-    pub(crate) messages: Vec<String>,
-}
-
-impl Mistakes {
-    /// Renders the errors that were found in `source`.
-    #[doc(hidden)]
-    pub fn new(source: &Source, errors: &[Diagnostic]) -> Self {
-        let rendered = errors.iter().map(|error| error.render(source));
-        Self {
-            messages: rendered
-                .map(|text| text.trim_start_matches("error: ").to_owned())
-                .collect(),
-        }
-    }
-}
-
-impl fmt::Display for Mistakes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.messages.join("\n\nerror: "))
-    }
-}
-
-/// As `Display`, since this is what `unwrap` and `main` print.
-impl fmt::Debug for Mistakes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl std::error::Error for Mistakes {}
 
 /// Why a setup file could not be read.
 #[derive(Debug)]

@@ -1,8 +1,7 @@
 //! Chains, and the `division` that names them.
 
-use super::items::NO_LEVEL;
-use super::names::{Symbol, wrong_kind};
-use super::{Checker, every, name};
+use super::checker::{Checker, NO_LEVEL, every, name};
+use super::scope::{Symbol, wrong_kind};
 use crate::circuit::Node;
 use crate::diagnostic::{Diagnostic, Span, quoted};
 use crate::setup::{Chain, Condition, Region, Source};

@@ -1,61 +1,28 @@
-//! Expressions over vars, flags and params.
+//! Expressions: their types, what they may read, and their nodes.
 
-use super::names::{Symbol, wrong_kind};
-use super::{Checker, every};
+use super::checker::{Checker, every};
+use super::scope::{Symbol, wrong_kind};
+use super::value::{Reads, Value};
 use crate::circuit::{Comparison, Node, Op};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, quoted};
 use crate::syntax::tree::{Expr, ExprKind, InputKind};
 
 const BITS_HELP: &str =
     "bits can be used in `requires`, and before `=>` in the arms of an `efficiency`";
 
-/// A checked expression.
-#[derive(Clone, Copy)]
-pub struct Value {
-    pub node: Node,
-    pub reads: Reads,
-}
-
-/// Where an expression names inputs. This goes by the text, so that folding cannot change which
-/// setups are valid.
-#[derive(Clone, Copy, Default)]
-pub struct Reads {
-    input: Option<Span>,
-    param: Option<Span>,
-}
-
-impl Value {
-    /// A node that is made of `parts`.
-    pub fn of<'v>(node: Node, parts: impl IntoIterator<Item = &'v Value>) -> Self {
-        let reads = parts
-            .into_iter()
-            .fold(Reads::default(), |reads, part| Reads {
-                input: reads.input.or(part.reads.input),
-                param: reads.param.or(part.reads.param),
-            });
-        Self { node, reads }
-    }
-}
-
 impl Checker<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Option<Value> {
         match &expr.kind {
-            ExprKind::Number(value) => Some(Value::of(self.setup.circuit.number(*value), [])),
-            ExprKind::Bool(value) => Some(Value::of(self.setup.circuit.truth(*value), [])),
+            ExprKind::Number(value) => Some(Value::plain(self.setup.circuit.number(*value))),
+            ExprKind::Bool(value) => Some(Value::plain(self.setup.circuit.truth(*value))),
             ExprKind::Name(name) => self.named_value(name, expr.span),
             ExprKind::Parentheses(inner) => self.expression(inner),
-            ExprKind::Call(function, arguments) => self.call(function, arguments),
-            ExprKind::Negate(inner) => {
-                let inner = self.number(inner)?;
-                Some(Value::of(
-                    self.setup.circuit.apply(Op::Neg, &[inner.node]),
-                    [&inner],
-                ))
-            }
-            ExprKind::Not(inner) => {
-                let inner = self.condition(inner)?;
-                Some(Value::of(self.setup.circuit.not(inner.node), [&inner]))
-            }
+            ExprKind::Call(function, _) if function.text == "has" => self.no_value(expr),
+            ExprKind::Call(function, arguments) => self.call(function, arguments, expr.span),
+            ExprKind::Negate(inner) => self
+                .number(inner)
+                .map(|inner| self.apply(Op::Neg, &[inner])),
+            ExprKind::Not(inner) => self.negation(inner),
             ExprKind::Arithmetic(first, rest) => self.arithmetic(first, rest),
             ExprKind::Compare(first, rest) => self.comparison(first, rest, expr.span),
             ExprKind::And(parts) => self.connective(parts, true),
@@ -76,8 +43,11 @@ impl Checker<'_> {
     }
 
     /// A condition that is the same in all runs, as `what` must be.
-    pub(super) fn event_condition(&mut self, expr: &Expr, what: &str) -> Option<Node> {
-        let value = self.condition(expr)?;
+    pub(super) fn event_condition(&mut self, expr: &Expr, what: &'static str) -> Option<Node> {
+        self.region = Some(what);
+        let value = self.condition(expr);
+        self.region = None;
+        let value = value?;
         match value.reads.param {
             None => Some(value.node),
             Some(span) => self.fail(
@@ -89,6 +59,12 @@ impl Checker<'_> {
 
     /// The value of what must be a constant, with 0 and 1 for a condition.
     pub(super) fn constant(&mut self, value: Value, what: &str) -> Option<f64> {
+        if let Some(last) = value.reads.uncertain {
+            let error = self.way(last, |origin| {
+                format!("{what} must be a constant, and {origin} is none")
+            });
+            return self.fail(error);
+        }
         match value.reads.input {
             None => self.setup.circuit.constant(value.node),
             Some(span) => self.fail(
@@ -96,6 +72,21 @@ impl Checker<'_> {
                     .label(span, "this varies with the event or the run"),
             ),
         }
+    }
+
+    pub(super) fn apply(&mut self, op: Op, operands: &[Value]) -> Value {
+        Value::of(&mut self.setup.circuit, operands, |circuit, nodes| {
+            circuit.apply(op, nodes)
+        })
+    }
+
+    fn negation(&mut self, inner: &Expr) -> Option<Value> {
+        let inner = self.condition(inner)?;
+        Some(Value::of(
+            &mut self.setup.circuit,
+            &[inner],
+            |circuit, nodes| circuit.not(nodes[0]),
+        ))
     }
 
     fn is_condition(&self, value: Value) -> bool {
@@ -125,32 +116,42 @@ impl Checker<'_> {
     }
 
     fn named_value(&mut self, name: &str, span: Span) -> Option<Value> {
-        let is_value = |symbol| matches!(symbol, Symbol::Input(..) | Symbol::Let(_));
-        let (node, input, param) = match self.resolve(name, span, is_value)? {
-            Symbol::Input(kind, node) => (node, true, kind == InputKind::Param),
+        match self.resolve(name, span, Symbol::is_value)? {
+            Symbol::Input(kind, node) => Some(Value {
+                reads: Reads {
+                    input: Some(span),
+                    param: (kind == InputKind::Param).then_some(span),
+                    uncertain: None,
+                },
+                ..Value::plain(node)
+            }),
+            Symbol::Nuisance(index) => Some(self.named_nuisance(index, span)),
             Symbol::Let(value) => {
-                let Value { node, reads } = value?;
-                (node, reads.input.is_some(), reads.param.is_some())
+                let value = value?;
+                let Reads {
+                    input,
+                    param,
+                    uncertain,
+                } = value.reads;
+                let reads = Reads {
+                    input: input.and(Some(span)),
+                    param: param.and(Some(span)),
+                    uncertain: uncertain.and_then(|_| self.step(span, quoted(name), uncertain)),
+                };
+                Some(Value { reads, ..value })
             }
             other => {
                 let error = wrong_kind(name, span, other, "a var, flag, param or `let`");
-                let is_bit = matches!(other, Symbol::Bit(_));
-                return self.fail(if is_bit { error.help(BITS_HELP) } else { error });
+                let is_bit = matches!(other, Symbol::Bit(_) | Symbol::Leg(_));
+                self.fail(if is_bit { error.help(BITS_HELP) } else { error })
             }
-        };
-        let reads = Reads {
-            input: input.then_some(span),
-            param: param.then_some(span),
-        };
-        Some(Value { node, reads })
+        }
     }
 
-    fn arithmetic(&mut self, first: &Expr, rest: &[(Op, Expr)]) -> Option<Value> {
+    pub(super) fn arithmetic(&mut self, first: &Expr, rest: &[(Op, Expr)]) -> Option<Value> {
         let mut result = self.number(first);
         for (op, operand) in rest {
-            result = result.zip(self.number(operand)).map(|(a, b)| {
-                Value::of(self.setup.circuit.apply(*op, &[a.node, b.node]), [&a, &b])
-            });
+            result = (result.zip(self.number(operand))).map(|(a, b)| self.apply(*op, &[a, b]));
         }
         result
     }
@@ -167,7 +168,10 @@ impl Checker<'_> {
                     .help("join them with `&&`, as in `0 < x && x < 1`"),
             );
         };
-        let (a, b) = (self.expression(left), self.expression(right));
+        let [a, b] = [left, right].map(|side| {
+            let value = self.expression(side)?;
+            self.certain(value, "a comparison")
+        });
         let (a, b) = (a?, b?);
         let equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
         let node = if equality && self.is_condition(a) {
@@ -183,19 +187,22 @@ impl Checker<'_> {
                 .zip(self.of_type(b, false, right.span))?;
             self.setup.circuit.compare(a.node, *comparison, b.node)
         };
-        Some(Value::of(node, [&a, &b]))
+        Some(Value {
+            reads: Reads::of([&a, &b]),
+            ..Value::plain(node)
+        })
     }
 
     fn connective(&mut self, parts: &[Expr], all: bool) -> Option<Value> {
         let parts = every(parts.iter().map(|part| self.condition(part)))?;
-        let nodes = parts.iter().map(|part| part.node);
-        let circuit = &mut self.setup.circuit;
-        let node = if all {
-            circuit.all(nodes)
-        } else {
-            circuit.any(nodes)
-        };
-        Some(Value::of(node, &parts))
+        Some(Value::of(
+            &mut self.setup.circuit,
+            &parts,
+            |circuit, nodes| match all {
+                true => circuit.all(nodes.iter().copied()),
+                false => circuit.any(nodes.iter().copied()),
+            },
+        ))
     }
 
     fn branches(&mut self, branches: &[(Expr, Expr)], otherwise: &Expr) -> Option<Value> {
@@ -213,12 +220,12 @@ impl Checker<'_> {
             self.of_type(value, condition, expr.span)
         }))?;
         let mut result = values.pop()?;
-        for (condition, value) in conditions?.iter().zip(&values).rev() {
-            let node = self
-                .setup
-                .circuit
-                .select(condition.node, value.node, result.node);
-            result = Value::of(node, [condition, value, &result]);
+        for (condition, value) in conditions?.into_iter().zip(values).rev() {
+            result = Value::of(
+                &mut self.setup.circuit,
+                &[condition, value, result],
+                |circuit, nodes| circuit.select(nodes[0], nodes[1], nodes[2]),
+            );
         }
         Some(result)
     }

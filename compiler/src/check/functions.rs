@@ -1,10 +1,9 @@
 //! Calls of the language's functions.
 
-use super::expressions::Value;
-use super::{Checker, every};
+use super::checker::{Checker, counted, every};
+use super::value::Value;
 use crate::circuit::{Function, Op};
-use crate::diagnostic::{Diagnostic, closest, quoted};
-use crate::setup::Binned;
+use crate::diagnostic::{Diagnostic, Span, closest, quoted};
 use crate::syntax::tree::{Expr, ExprKind, Word};
 
 #[derive(Clone, Copy)]
@@ -12,14 +11,19 @@ enum Callee {
     Plain(Function),
     Clamp,
     Binned,
+    Measured,
+    DataMc,
 }
 
 impl Callee {
     fn all() -> impl Iterator<Item = (&'static str, Self)> {
         let plain = Function::ALL.map(|function| (function.name(), Self::Plain(function)));
-        plain
-            .into_iter()
-            .chain([("clamp", Self::Clamp), ("binned", Self::Binned)])
+        plain.into_iter().chain([
+            ("clamp", Self::Clamp),
+            ("binned", Self::Binned),
+            ("measured", Self::Measured),
+            ("data_mc", Self::DataMc),
+        ])
     }
 
     fn parameters(self) -> &'static [&'static str] {
@@ -28,12 +32,14 @@ impl Callee {
             Self::Plain(function) => &["x", "y", "z"][..function.arity()],
             Self::Clamp => &["x", "lo", "hi"],
             Self::Binned => &["x", "[edges]", "[values]"],
+            Self::Measured => &["value", "error"],
+            Self::DataMc => &["data", "simulation"],
         }
     }
 }
 
 impl Checker<'_> {
-    pub(super) fn call(&mut self, name: &Word, arguments: &[Expr]) -> Option<Value> {
+    pub(super) fn call(&mut self, name: &Word, arguments: &[Expr], span: Span) -> Option<Value> {
         let Some(callee) = self.callee(name, arguments.len()) else {
             // The arguments may have mistakes of their own.
             for argument in arguments
@@ -44,16 +50,19 @@ impl Checker<'_> {
             }
             return None;
         };
-        if let (Callee::Binned, [x, edges, values]) = (callee, arguments) {
-            return self.binned(x, edges, values);
+        match (callee, arguments) {
+            (Callee::Binned, [x, edges, values]) => return self.binned(x, edges, values),
+            (Callee::Measured, [value, error]) => return self.measured(value, error, span),
+            _ => {}
         }
         let arguments = every(arguments.iter().map(|argument| self.number(argument)))?;
-        let nodes: Vec<_> = arguments.iter().map(|argument| argument.node).collect();
-        let node = match callee {
-            Callee::Plain(function) => self.setup.circuit.apply(Op::Call(function), &nodes),
-            _ => self.setup.circuit.clamp(nodes[0], nodes[1], nodes[2]),
-        };
-        Some(Value::of(node, &arguments))
+        Some(match callee {
+            Callee::DataMc => self.data_mc(arguments[0], arguments[1], span),
+            Callee::Plain(function) => self.apply(Op::Call(function), &arguments),
+            _ => Value::of(&mut self.setup.circuit, &arguments, |circuit, nodes| {
+                circuit.clamp(nodes[0], nodes[1], nodes[2])
+            }),
+        })
     }
 
     fn callee(&mut self, name: &Word, given: usize) -> Option<Callee> {
@@ -80,65 +89,4 @@ impl Checker<'_> {
         }
         Some(callee)
     }
-
-    fn binned(&mut self, x: &Expr, edges: &Expr, values: &Expr) -> Option<Value> {
-        let x = self.number(x);
-        let rising = self.list(edges).and_then(|edges| self.edges(edges));
-        let list = self.list(values)?;
-        let mut parts = every(list.iter().map(|value| self.number(value)))?;
-        let rising = rising?;
-        if parts.is_empty() || rising.len() != parts.len() + 1 {
-            let (n, m) = (counted(rising.len(), "edge"), counted(parts.len(), "value"));
-            return self.fail(
-                Diagnostic::error(values.span, format!("`binned` has {n} and {m}"))
-                    .help("it takes at least one value, and one edge more than values"),
-            );
-        }
-        let nodes: Vec<_> = parts.iter().map(|value| value.node).collect();
-        let node = self.setup.circuit.binned(x?.node, &rising, &nodes);
-        let operands: Vec<_> = [x?.node].into_iter().chain(nodes).collect();
-        if operands.iter().all(|&operand| operand < node)
-            && self.setup.circuit.constant(node).is_none()
-        {
-            self.setup.binned.entry(node).or_insert(Binned {
-                edges: rising,
-                operands,
-            });
-        }
-        parts.extend(x);
-        Some(Value::of(node, &parts))
-    }
-
-    fn list<'e>(&mut self, expr: &'e Expr) -> Option<&'e [Expr]> {
-        match &expr.without_parentheses().kind {
-            ExprKind::List(entries) => Some(entries),
-            _ => self.fail(
-                Diagnostic::error(expr.span, "expected a list in `[ ]`")
-                    .help("it is written `binned(x, [edges], [values])`"),
-            ),
-        }
-    }
-
-    fn edges(&mut self, written: &[Expr]) -> Option<Vec<f64>> {
-        let edges = every(written.iter().map(|edge| {
-            let value = self.number(edge)?;
-            self.constant(value, "an edge")
-        }))?;
-        if let Some(at) = edges.iter().position(|edge| edge.is_nan()) {
-            return self.fail(Diagnostic::error(written[at].span, "an edge cannot be NaN"));
-        }
-        if let Some(at) = edges.windows(2).position(|pair| pair[0] >= pair[1]) {
-            let message = format!(
-                "edges must rise, but {:?} follows {:?}",
-                edges[at + 1],
-                edges[at]
-            );
-            return self.fail(Diagnostic::error(written[at + 1].span, message));
-        }
-        Some(edges)
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -185,7 +185,7 @@ impl Lowering<'_, '_> {
         let expected = self
             .setup
             .firing(self.source)
-            .expected_bit(circuit, &earlier);
+            .expected_bit(circuit, &earlier, &|_, _| Node::TRUE);
         circuit.set_label(expected, Label::Expected(self.source));
         self.network.expected.insert(self.source, expected);
     }
@@ -298,6 +298,7 @@ impl Lowering<'_, '_> {
         match condition {
             Condition::Raw(source) => Ok(self.raw[source]),
             Condition::Actual(item) => Ok(self.actual[*item]),
+            Condition::Has(_) => unreachable!("a setup with objects is refused before this"),
             Condition::Not(inner) => self.condition(inner).map(|inner| self.not(inner)),
             Condition::All(parts) => self.conditions(Gate::All, parts),
             Condition::Any(parts) => self.conditions(Gate::Any, parts),

@@ -153,7 +153,12 @@ impl Lint<'_> {
                 continue;
             }
             let circuit = &mut self.solver.circuit;
-            let possible = part.can_be(true, circuit, &|source| compiled.expected(source));
+            let possible = part.can_be(
+                true,
+                circuit,
+                &|source| compiled.expected(source),
+                &|_, _| Node::TRUE,
+            );
             let impossible = circuit.not(possible);
             let gap = circuit.and(compiled.expected(self.source), impossible);
             if let Answer::Sometimes(_) = self.solver.find(gap, Node::ZERO) {

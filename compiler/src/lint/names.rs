@@ -9,17 +9,17 @@ pub fn unused(setup: &Setup) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut warn =
         |span, message: String, help| warnings.push(Diagnostic::warning(span, message).help(help));
-    for (name, span) in &setup.unused {
-        let help = "remove it; files must have a column for each var, flag and param, used or not";
-        let is_let = setup
-            .lets
-            .binary_search_by_key(span, |one| one.name.span)
-            .is_ok();
-        warn(
-            *span,
-            format!("{} is never used", quoted(name)),
-            if is_let { "remove it" } else { help },
-        );
+    let help = "remove it; files must have a column for each var, flag and param, used or not";
+    let inputs = setup.vars.iter().chain(&setup.flags).chain(&setup.params);
+    let lets = setup.lets.iter().map(|one| (&one.name, "remove it"));
+    for (name, help) in inputs.map(|input| (&input.name, help)).chain(lets) {
+        if setup.unused.contains(&name.span) {
+            warn(
+                name.span,
+                format!("{} is never used", quoted(&name.text)),
+                help,
+            );
+        }
     }
     let conditions = setup
         .network

@@ -102,6 +102,7 @@ impl Solver {
         match condition {
             Condition::Raw(source) => self.raw[source],
             Condition::Actual(item) => self.actual[*item],
+            Condition::Has(_) => self.draw(),
             Condition::Not(inner) => {
                 let inner = self.bits(inner);
                 self.circuit.not(inner)

@@ -1,6 +1,14 @@
-//! Text to tokens, by Rust's rules, so that a setup means the same in a file and in the macro.
+//! Turns text into tokens.
+//!
+//! A setup must mean the same in a file and in the macro, where rustc has cut it into tokens
+//! already. So names, numbers, strings and comments follow Rust's rules. The patterns are in
+//! `tokens.logos`, and the functions that they call are here.
+//!
+//! Some keywords came after the first release, and older setups may use them as names. They are
+//! keywords only in places where no name could stand; see [`later_keywords`].
 
 use logos::{Lexer, Logos};
+use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 
 use super::tree::Docs;
@@ -13,88 +21,7 @@ const MAX_NAME_BYTES: usize = 1000;
 /// The most tokens of a text. One byte can be a token, and the parser can need 250 for it.
 const MAX_TOKENS: usize = 4_000_000;
 
-#[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(error = Mistake)]
-#[logos(skip r"[ \t\n\r\x0B\x0C\u{85}\u{200E}\u{200F}\u{2028}\u{2029}]+")]
-pub enum Token<'t> {
-    /// Reserved words start out as names too; see [`Token::word`].
-    #[regex(r"(r#)?[_\p{XID_Start}]\p{XID_Continue}*", |lexer| short(lexer.slice()))]
-    Name(&'t str),
-    /// The inside of a string, with its escapes.
-    #[token("\"", string)]
-    Text(&'t str),
-    #[regex("[0-9]", number)]
-    Number(f64),
-    /// A comment, with its text if it documents what follows.
-    #[token("//", line_comment)]
-    #[token("/*", block_comment)]
-    Comment(Option<&'t str>),
-    #[token("<", |_| Comparison::Lt)]
-    #[token("<=", |_| Comparison::Le)]
-    #[token(">", |_| Comparison::Gt)]
-    #[token(">=", |_| Comparison::Ge)]
-    #[token("==", |_| Comparison::Eq)]
-    #[token("!=", |_| Comparison::Ne)]
-    Comparison(Comparison),
-    #[token("{")]
-    OpenBrace,
-    #[token("}")]
-    CloseBrace,
-    #[token("(")]
-    OpenParenthesis,
-    #[token(")")]
-    CloseParenthesis,
-    #[token("[")]
-    OpenBracket,
-    #[token("]")]
-    CloseBracket,
-    #[token(",")]
-    Comma,
-    #[token(";")]
-    Semicolon,
-    #[token(":")]
-    Colon,
-    #[token("=")]
-    Equals,
-    #[token("=>")]
-    FatArrow,
-    #[token("->")]
-    Arrow,
-    #[token("+")]
-    Plus,
-    #[token("-")]
-    Minus,
-    #[token("*")]
-    Star,
-    #[token("/")]
-    Slash,
-    #[token("!")]
-    Not,
-    #[token("&&")]
-    And,
-    #[token("||")]
-    Or,
-    Bool(bool),
-    Setup,
-    Var,
-    Flag,
-    Param,
-    Let,
-    Level,
-    Item,
-    Element,
-    Chain,
-    Coherent,
-    Division,
-    As,
-    If,
-    Else,
-    Overall,
-    Raw,
-    Actual,
-    /// A word that Rust cannot use as a name even with `r#`, or a reserved word after `r#`.
-    Reserved,
-}
+include!("generated/tokens.rs");
 
 impl<'t> Token<'t> {
     /// The token of an identifier.
@@ -184,7 +111,38 @@ pub fn lex(text: &str) -> Result<(Vec<Spanned<'_>>, Docs), Vec<Diagnostic>> {
         }
         tokens.push((start, token, end));
     }
+    later_keywords(text, &mut tokens);
     errors.finish().map(|()| (tokens, docs))
+}
+
+/// Makes keywords of `counter`, `nested`, `objects`, `leg` and `nuisance` where a declaration starts.
+fn later_keywords(text: &str, tokens: &mut [Spanned<'_>]) {
+    use Token::*;
+    for at in 0..tokens.len() {
+        let (start, _, end) = tokens[at];
+        let keyword = match &text[start..end] {
+            "counter" => Counter,
+            "nested" => Nested,
+            "objects" => Objects,
+            "leg" => Leg,
+            "nuisance" => Nuisance,
+            _ => continue,
+        };
+        let back = |steps: usize| at.checked_sub(steps).map(|at| tokens[at].1);
+        let starts = match [back(5), back(3), back(1)] {
+            [_, _, Some(Semicolon | CloseBrace)]
+            | [_, Some(Setup | Level | Objects), Some(OpenBrace)]
+            | [Some(Objects), Some(As), Some(OpenBrace)] => true,
+            // The declaration before lacks its `;`.
+            [_, _, Some(Name(_) | Text(_) | Number(_) | CloseParenthesis)] => {
+                matches!(tokens.get(at + 1), Some((_, Name(_), _)))
+            }
+            _ => false,
+        };
+        if starts {
+            tokens[at].1 = keyword;
+        }
+    }
 }
 
 /// A name as rustc hands it to a macro: in Unicode's normal form C.
@@ -222,6 +180,21 @@ fn short(text: &str) -> Result<&str, Mistake> {
     } else {
         Ok(text)
     }
+}
+
+/// The rest of a name. As a pattern, Unicode's tables would be 20,000 lines of generated code.
+fn word<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Result<&'t str, Mistake> {
+    let starts = |c: char| c == '_' || is_xid_start(c);
+    if !lexer.slice().starts_with(starts) {
+        return Err(Mistake::Character);
+    }
+    let after_mark = lexer.remainder().strip_prefix('#');
+    if lexer.slice() == "r" && after_mark.is_some_and(|rest| rest.starts_with(starts)) {
+        lexer.bump(1);
+    }
+    let rest = lexer.remainder();
+    lexer.bump(rest.len() - rest.trim_start_matches(is_xid_continue).len());
+    short(lexer.slice())
 }
 
 fn line_comment<'t>(lexer: &mut Lexer<'t, Token<'t>>) -> Option<&'t str> {

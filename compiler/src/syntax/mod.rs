@@ -1,20 +1,26 @@
-//! Text to syntax tree. The grammar is looser than the language wherever the checker can explain
-//! a mistake better than a parser can.
+//! Turns text into a syntax tree.
+//!
+//! The grammar is looser than the language wherever the checker can explain a mistake better than
+//! a parser can.
+//!
+//! logos makes the lexer from `tokens.logos`, and lalrpop the parser from `grammar.lalrpop`.
+//! Building those two tools would take most of a user's first build, so their output is kept in
+//! `generated/`. The crate in `compiler/generate` writes it, and tests that it is up to date.
 
 mod lexer;
 pub mod tree;
 mod unexpected;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, unused_qualifications)]
-    grammar,
-    "/syntax/grammar.rs"
-);
+#[allow(clippy::all, unused_qualifications)]
+mod grammar {
+    include!("generated/grammar.rs");
+}
 
 use lalrpop_util::ParseError;
 
 use self::lexer::{Spanned, Token};
-use self::tree::{Block, Expr, File};
+use self::tree::{Expr, File, Parsed};
+use self::unexpected::starts_declaration;
 use crate::diagnostic::{Diagnostic, Errors, Span};
 use crate::source::{MAX_SOURCE_BYTES, too_large};
 
@@ -26,8 +32,9 @@ pub fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
         return Err(vec![Diagnostic::error(Span::default(), too_large())]);
     }
     let (tokens, docs) = lexer::lex(text)?;
-    match run(&[], &tokens) {
-        Ok(setup) => Ok(File { setup, docs }),
+    match run(&[Token::StartOfSetup], &tokens) {
+        Ok(Parsed::Setup(setup)) => Ok(File { setup, docs }),
+        Ok(Parsed::Expression(_)) => unreachable!("the parser was asked for a setup"),
         Err(failure) => Err(all_errors(text, &tokens, failure)),
     }
 }
@@ -35,8 +42,11 @@ pub fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
 /// Parses an expression that stands alone.
 pub fn parse_expression(text: &str) -> Result<Expr, Vec<Diagnostic>> {
     let (tokens, _) = lexer::lex(text)?;
-    let parsed = grammar::ExprParser::new().parse(tokens.iter().copied().map(Ok));
-    parsed.map_err(|failure| vec![explain(text, &tokens, &failure)])
+    match run(&[Token::StartOfExpression], &tokens) {
+        Ok(Parsed::Expression(expr)) => Ok(expr),
+        Ok(Parsed::Setup(_)) => unreachable!("the parser was asked for an expression"),
+        Err(failure) => Err(vec![explain(text, &tokens, &failure)]),
+    }
 }
 
 fn explain(text: &str, tokens: &[Spanned<'_>], failure: &Failure<'_>) -> Diagnostic {
@@ -49,7 +59,12 @@ fn explain(text: &str, tokens: &[Spanned<'_>], failure: &Failure<'_>) -> Diagnos
 
 /// After each failure the parser starts afresh at the next declaration, as if a setup opened there.
 fn all_errors<'t>(text: &str, tokens: &[Spanned<'t>], first: Failure<'t>) -> Vec<Diagnostic> {
-    let opening = [Token::Setup, Token::Name(""), Token::OpenBrace];
+    let opening = [
+        Token::StartOfSetup,
+        Token::Setup,
+        Token::Name(""),
+        Token::OpenBrace,
+    ];
     let mut errors = Errors::default();
     let mut resumed = None;
     let mut next = Some(first);
@@ -70,9 +85,9 @@ fn all_errors<'t>(text: &str, tokens: &[Spanned<'t>], first: Failure<'t>) -> Vec
     errors.into_vec()
 }
 
-fn run<'t>(opening: &[Token<'t>], tokens: &[Spanned<'t>]) -> Result<Block, Failure<'t>> {
+fn run<'t>(opening: &[Token<'t>], tokens: &[Spanned<'t>]) -> Result<Parsed, Failure<'t>> {
     let opening = opening.iter().map(|&token| (0, token, 0));
-    grammar::SetupParser::new().parse(opening.chain(tokens.iter().copied()).map(Ok))
+    grammar::StartParser::new().parse(opening.chain(tokens.iter().copied()).map(Ok))
 }
 
 /// The index of the token at which the parser failed, and what it expected there.
@@ -84,20 +99,5 @@ fn place<'f>(failure: &'f Failure<'_>, tokens: &[Spanned<'_>]) -> (usize, &'f [S
         ParseError::ExtraToken { token } => (index(token.0), &[]),
         ParseError::InvalidToken { location } => (index(*location), &[]),
         ParseError::User { error } => (index(error.span.start), &[]),
-    }
-}
-
-fn starts_declaration(tokens: &[Spanned<'_>]) -> bool {
-    use Token::*;
-    let [(_, first, _), (_, second, _), ..] = tokens else {
-        return false;
-    };
-    match first {
-        Division => *second == OpenBrace,
-        Chain if *second == OpenParenthesis => true,
-        Var | Flag | Param | Let | Level | Item | Element | Chain | Coherent => {
-            matches!(second, Name(_)) || (second.is_reserved() && *second != As)
-        }
-        _ => false,
     }
 }

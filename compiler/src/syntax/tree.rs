@@ -1,4 +1,7 @@
-//! The syntax tree. Runs of operators and `else if` are flat, so its depth is that of the nesting.
+//! The syntax tree.
+//!
+//! The checker walks it recursively, so its depth must be bounded. Runs of operators and of
+//! `else if` are flat lists, which leaves only real nesting to count against the limit.
 
 use rustc_hash::FxHashMap;
 
@@ -17,6 +20,12 @@ pub struct File {
     pub docs: Docs,
 }
 
+/// What the parser returns. The token that it is given first says which it is to look for.
+pub enum Parsed {
+    Setup(Block),
+    Expression(Expr),
+}
+
 /// Doc comments, by the offset of the token that follows them.
 pub type Docs = FxHashMap<usize, String>;
 
@@ -27,7 +36,7 @@ pub struct Word {
     pub span: Span,
 }
 
-/// `setup name { .. }` or `level name { .. }`.
+/// `setup name { .. }`, `level name { .. }` or `objects name { .. }`.
 pub struct Block {
     pub keyword: Span,
     pub name: Word,
@@ -35,11 +44,13 @@ pub struct Block {
 }
 
 impl Block {
-    /// Its declarations and those of its levels, in the order of the text.
+    /// Its declarations and those of its levels and blocks of objects, in the order of the text.
     pub fn all(&self) -> impl Iterator<Item = &Declaration> {
         self.declarations.iter().flat_map(|declaration| {
             let members = match &declaration.kind {
-                DeclarationKind::Level(level) => &level.declarations[..],
+                DeclarationKind::Level(block) | DeclarationKind::Objects(block, _) => {
+                    &block.declarations[..]
+                }
                 _ => &[],
             };
             std::iter::once(declaration).chain(members)
@@ -54,11 +65,15 @@ pub struct Declaration {
 
 pub enum DeclarationKind {
     Inputs(InputKind, Vec<Named>),
+    Nuisances(Vec<Named>),
     Let(Word, Expr),
     Level(Block),
+    /// With the string after its `as`.
+    Objects(Block, Option<Word>),
     Item(Named, Vec<Field>),
     Element(Named, Vec<Field>),
-    Coherent(Vec<Word>),
+    Leg(Named, Vec<Field>),
+    Set(SetKind, Vec<Word>),
     Chain(Option<Word>, Vec<Expr>),
     Division(Vec<Arm>),
 }
@@ -68,6 +83,23 @@ pub enum InputKind {
     Var,
     Flag,
     Param,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SetKind {
+    Coherent,
+    Counter,
+    Nested,
+}
+
+impl SetKind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Coherent => "coherent",
+            Self::Counter => "counter",
+            Self::Nested => "nested",
+        }
+    }
 }
 
 /// `name` or `name as "column"`.

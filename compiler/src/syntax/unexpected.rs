@@ -1,11 +1,14 @@
-//! Words for a token that the parser did not expect.
+//! Explains a token that the parser did not expect.
+//!
+//! The parser only lists the tokens that could have come. This sums that list up in a few words,
+//! and adds a hint for common slips.
 
 use super::lexer::{Spanned, Token};
-use super::starts_declaration;
 use crate::diagnostic::{Diagnostic, Span, closest, quoted};
 
-const DECLARATIONS: [&str; 10] = [
+const DECLARATIONS: [&str; 15] = [
     "var", "flag", "param", "let", "level", "item", "element", "chain", "coherent", "division",
+    "counter", "nested", "objects", "leg", "nuisance",
 ];
 const OPERATORS: [&str; 7] = ["+", "-", "*", "/", "comparison", "&&", "||"];
 
@@ -47,6 +50,23 @@ impl Expected<'_> {
             Some((last, [])) => last.clone(),
             Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
         }
+    }
+}
+
+/// Whether the tokens look like the start of a declaration.
+pub fn starts_declaration(tokens: &[Spanned<'_>]) -> bool {
+    use Token::*;
+    let [(_, first, _), (_, second, _), ..] = tokens else {
+        return false;
+    };
+    match first {
+        Division => *second == OpenBrace,
+        Chain if *second == OpenParenthesis => true,
+        Var | Flag | Param | Let | Level | Item | Element | Chain | Coherent | Counter | Nested
+        | Objects | Leg | Nuisance => {
+            matches!(second, Name(_)) || (second.is_reserved() && *second != As)
+        }
+        _ => false,
     }
 }
 
@@ -97,7 +117,9 @@ fn hint(previous: Option<Token<'_>>, found: Token<'_>, expected: &Expected<'_>) 
         Token::Name(name) if expected.has("item") => {
             return closest(name, DECLARATIONS).map(|word| format!("did you mean `{word}`?"));
         }
-        Token::Level if expected.has("item") => "levels do not nest: close the one before",
+        Token::Level | Token::Objects if expected.has("item") => {
+            "levels and `objects` blocks do not nest: close the one before"
+        }
         Token::Semicolon if expected.has("item") => "remove this `;`",
         Token::Semicolon if expected.has(",") && expected.has("}") => {
             "fields and arms are separated by `,`"

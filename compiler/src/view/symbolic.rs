@@ -175,6 +175,7 @@ pub fn condition(setup: &Setup, bits: &Condition) -> String {
         Condition::Raw(Source::Element(element)) => setup.elements[*element].name.text.clone(),
         Condition::Raw(item) => format!("raw({})", setup.name_of(*item).text),
         Condition::Actual(item) => format!("actual({})", setup.items[*item].name.text),
+        Condition::Has(has) => setup.has[*has].text.clone(),
         Condition::Not(inner) => format!("!{}", operand(inner)),
         Condition::All(parts) if parts.is_empty() => "true".to_owned(),
         Condition::Any(parts) if parts.is_empty() => "false".to_owned(),

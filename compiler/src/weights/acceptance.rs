@@ -95,7 +95,9 @@ impl Acceptance<'_> {
             }
             Condition::Any(parts) => self.any_holds(parts),
             Condition::Actual(_) => self.any_holds(std::slice::from_ref(condition)),
-            Condition::Raw(_) | Condition::Not(_) => unreachable!("no stage holds these"),
+            Condition::Raw(_) | Condition::Has(_) | Condition::Not(_) => {
+                unreachable!("no stage holds these")
+            }
         }
     }
 
@@ -129,7 +131,7 @@ impl Acceptance<'_> {
                 ways.extend(self.ways_through(part)?);
                 Some(ways)
             }),
-            Condition::Raw(_) | Condition::Not(_) => None,
+            Condition::Raw(_) | Condition::Has(_) | Condition::Not(_) => None,
         }
     }
 

@@ -30,6 +30,7 @@ impl Bits {
             Condition::Raw(Source::Item(item)) => self.raw[*item].clone(),
             Condition::Raw(Source::Element(element)) => self.elements[*element].clone(),
             Condition::Actual(item) => self.actual[*item].clone(),
+            Condition::Has(_) => unreachable!("a setup with objects does not compile yet"),
             Condition::Not(inner) => self.holds(inner).into_iter().map(|holds| !holds).collect(),
             Condition::All(parts) => self.all(parts),
             Condition::Any(parts) => {
@@ -72,7 +73,7 @@ pub(super) fn unpack(packed: &[u64], words: usize, item: usize) -> Vec<bool> {
 /// Whether a condition holds for one event, given each of its bits.
 pub(super) fn holds_if(condition: &Condition, bit: &impl Fn(&Condition) -> bool) -> bool {
     match condition {
-        Condition::Raw(_) | Condition::Actual(_) => bit(condition),
+        Condition::Raw(_) | Condition::Actual(_) | Condition::Has(_) => bit(condition),
         Condition::Not(inner) => !holds_if(inner, bit),
         Condition::All(parts) => parts.iter().all(|part| holds_if(part, bit)),
         Condition::Any(parts) => parts.iter().any(|part| holds_if(part, bit)),
@@ -98,9 +99,10 @@ pub(super) fn named<'a>(
 pub(super) fn expected_bits(setup: &Setup, circuit: &mut Circuit) -> HashMap<Source, Node> {
     let mut expected = HashMap::new();
     for &source in &setup.network {
-        let bit = setup
-            .firing(source)
-            .expected_bit(circuit, &|earlier| expected[&earlier]);
+        let bit =
+            setup
+                .firing(source)
+                .expected_bit(circuit, &|earlier| expected[&earlier], &|_, _| Node::TRUE);
         expected.insert(source, bit);
     }
     expected
