@@ -1,168 +1,123 @@
-//! Lists every outcome of a setup's draws, for one event in one row of the run table.
+//! Lists every outcome of the draws of some units: the items and elements of an event, or the legs
+//! of one object.
 
-use std::ops::{Add, Mul};
-
-use crate::expression::Scope;
-use crate::model::{Chain, Condition, Event, Row, Setup};
-use crate::weights::Cause;
+use crate::chance::Chance;
+use crate::expression::{Scope, Value};
+use crate::model::{Bits, Certainty, Unit, ancestors, contains};
+use crate::sets;
 
 /// How far the numerator of an `overall` may leave its range.
 const MARGIN: f64 = 0.01;
 
-/// A probability, and what it would be if none of its terms cancelled: only an `overall` subtracts.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Chance {
-    pub value: f64,
-    pub scale: f64,
+/// What is known of each unit's bit before any draw: it is false unless the unit is expected.
+/// `matched` has the matching bit of each leg, where those are to count.
+pub fn certainties(
+    units: &[Unit],
+    scope: &Scope,
+    has: &[Certainty],
+    matched: Option<&[bool]>,
+) -> Vec<Certainty> {
+    let mut known = Vec::new();
+    for (index, unit) in units.iter().enumerate() {
+        let inside = unit.expected.iter().all(|region| region.holds(scope));
+        let mut needs = unit.requires.iter();
+        let possible = needs.all(|needs| needs.certainty(&known, has) != Certainty::False);
+        known.push(match matched.filter(|_| unit.matched) {
+            _ if !(inside && possible) => Certainty::False,
+            None => Certainty::Unknown,
+            Some(bits) if bits[index] => Certainty::True,
+            Some(_) => Certainty::False,
+        });
+    }
+    known
 }
 
-impl Chance {
-    pub fn exactly(value: f64) -> Self {
-        Self {
-            value,
-            scale: value.abs(),
-        }
-    }
-
-    fn complement(self) -> Self {
-        let value = 1.0 - self.value;
-        Self {
-            value,
-            scale: value.abs() + (self.scale - self.value.abs()),
-        }
-    }
-
-    /// Whether cancellation has cost so many digits that two right answers could differ.
-    pub fn delicate(self) -> bool {
-        self.scale > 300.0 * self.value.abs()
-    }
-}
-
-impl Add for Chance {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            scale: self.scale + other.scale,
-        }
-    }
-}
-
-impl Mul for Chance {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self {
-            value: self.value * other.value,
-            scale: self.scale * other.scale,
-        }
-    }
-}
-
-/// All that is not random about one event in one row.
-pub struct Situation<'a> {
-    setup: &'a Setup,
-    event: &'a Event,
-    pub scope: Scope<'a>,
-    pub expected: Vec<bool>,
-    /// Why the event is invalid if it is accepted.
-    pub causes: Vec<Cause>,
-    keep: Vec<f64>,
-    /// For each unit, the chance to fire in each of its arms.
+/// Units, with all that is not random about them.
+pub struct Network<'a> {
+    units: &'a [Unit],
+    nested: &'a [Vec<usize>],
+    expected: Vec<bool>,
+    /// For each expected unit, the value of each arm.
+    values: Vec<Vec<Value>>,
+    /// For each expected unit, the chance to fire in each arm.
     fire: Vec<Vec<Chance>>,
+    /// For each unit, the chance to be kept, or none if its set decides that.
+    pub keep: Vec<Option<f64>>,
+    /// The outcomes of each draw that several units share, but for those of nested sets.
+    pub shared: Vec<Vec<(Shared, Chance)>>,
 }
 
-/// One outcome of the draws.
-struct Outcome {
-    /// The uniform number of each coherent set.
-    uniform: Vec<f64>,
-    raw: Vec<bool>,
-    actual: Vec<bool>,
+/// What shared draws have decided.
+#[derive(Clone, Copy, Default)]
+pub struct Shared {
+    /// The members of coherent and counter sets that are kept.
+    pub kept: u64,
+    /// The members of nested sets whose efficiency is above their set's number.
+    pub above: u64,
+    /// The `has` that do not hold.
+    pub lacking: u64,
 }
 
-type Visit<'v> = &'v mut dyn FnMut(&Outcome, Chance);
+/// What became of an `overall`.
+pub struct Remainder {
+    pub consistent: bool,
+    /// Whether the remaining case has probability 0.
+    pub impossible: bool,
+}
 
-impl<'a> Situation<'a> {
-    pub fn new(setup: &'a Setup, event: &'a Event, row: &Row) -> Self {
-        let mut scope = Scope::new();
-        scope.extend(setup.vars.iter().copied().zip(event.vars.iter().copied()));
-        scope.extend(
-            setup
-                .flags
-                .iter()
-                .copied()
-                .zip(event.flags.iter().map(|&f| f64::from(f))),
-        );
-        scope.extend(setup.params.iter().copied().zip(row.params.iter().copied()));
-        for (name, value) in &setup.lets {
-            scope.insert(name, value.value(&scope));
-        }
-        let prescales = setup.units.iter().zip(&row.prescales);
-        let keep = prescales
-            .map(|(unit, &column)| unit.prescale.unwrap_or(column))
-            .map(|prescale| if prescale > 0.0 { 1.0 / prescale } else { 0.0 })
-            .collect();
-        let (expected, causes, fire) = Default::default();
-        let mut situation = Self {
-            setup,
-            event,
-            scope,
-            expected,
-            causes,
-            keep,
-            fire,
+type Visit<'v> = &'v mut dyn FnMut(Bits, Chance);
+
+impl<'a> Network<'a> {
+    /// `raw` has the stored raw bit of each unit, which only observed items need.
+    pub fn new(
+        units: &'a [Unit],
+        nested: &'a [Vec<usize>],
+        scope: &Scope,
+        known: &[Certainty],
+        raw: &[bool],
+    ) -> Self {
+        assert!(units.len() <= 64, "too many units for the reference");
+        let values = |(index, unit): (usize, &Unit)| match unit.efficiency {
+            Some(_) => unit.values().map(|value| value.value(scope)).collect(),
+            None => vec![f64::from(!unit.observed() || raw[index]).into()],
         };
-        for unit in 0..setup.units.len() {
-            situation.declare(unit);
+        let values: Vec<Vec<Value>> = units.iter().enumerate().map(values).collect();
+        let chance = |value: &Value| Chance::exactly(value.moved);
+        Self {
+            units,
+            nested,
+            expected: known.iter().map(|&bit| bit != Certainty::False).collect(),
+            fire: Vec::from_iter(values.iter().map(|arms| arms.iter().map(chance).collect())),
+            values,
+            keep: vec![Some(1.0); units.len()],
+            shared: Vec::new(),
         }
-        situation
     }
 
-    fn declare(&mut self, index: usize) {
-        let unit = &self.setup.units[index];
-        let expected = unit
-            .expected
-            .as_ref()
-            .is_none_or(|region| region.holds(&self.scope))
-            && unit
-                .requires
-                .as_ref()
-                .is_none_or(|needs| needs.certainty(&self.expected) >= 0);
-        self.expected.push(expected);
-        if expected && unit.observed() && self.event.actual[index] && !self.event.raw[index] {
-            self.causes.push(Cause::ActualWithoutRaw(index));
-        }
-        let Some(efficiency) = unit.efficiency.as_ref().filter(|_| expected) else {
-            let fires = !unit.observed() || self.event.raw[index];
-            self.fire.push(vec![Chance::exactly(f64::from(fires))]);
-            return;
-        };
-        let values = efficiency
-            .arms
-            .iter()
-            .map(|(_, value)| value)
-            .chain([&efficiency.last]);
-        let mut fire: Vec<Chance> = values
-            .map(|v| Chance::exactly(v.value(&self.scope)))
-            .collect();
-        if fire
-            .iter()
-            .any(|chance| !(0.0..=1.0).contains(&chance.value))
-        {
-            self.causes.push(Cause::Efficiency(index));
-        }
-        if efficiency.overall {
-            fire[efficiency.arms.len()] = self.remaining_case(index, &fire);
-        }
-        self.fire.push(fire);
+    pub fn expected(&self) -> impl Iterator<Item = usize> {
+        (0..self.units.len()).filter(|&unit| self.expected[unit])
     }
 
-    /// What the last arm must get for the unit to have the overall efficiency that `values` ends in.
-    fn remaining_case(&mut self, unit: usize, values: &[Chance]) -> Chance {
+    /// The expected units with an efficiency that is no probability.
+    pub fn out_of_range(&self) -> impl Iterator<Item = usize> {
+        let bad = |value: &Value| !(0.0..=1.0).contains(&value.nominal);
+        self.expected()
+            .filter(move |&unit| self.values[unit].iter().any(bad))
+    }
+
+    /// Whether the nuisance that is moved changes an efficiency that counts.
+    pub fn moves(&self) -> bool {
+        let mut values = self.expected().flat_map(|unit| &self.values[unit]);
+        values.any(|value| value.moved != value.nominal)
+    }
+
+    /// Gives a unit's last arm the chance that makes its `overall` come out. Earlier units must have
+    /// had their turn.
+    pub fn solve_overall(&mut self, unit: usize) -> Remainder {
+        let values = &self.fire[unit];
         let mut shares = vec![Chance::default(); values.len()];
-        self.list(&self.ancestors(unit), &mut |outcome, chance| {
-            let arm = self.arm(unit, outcome);
+        self.list_of(&ancestors(self.units, unit), &[], &mut |bits, chance| {
+            let arm = self.arm(unit, bits);
             shares[arm] = shares[arm] + chance;
         });
         let last = values.len() - 1;
@@ -170,135 +125,110 @@ impl<'a> Situation<'a> {
             sum + shares[arm] * values[arm]
         });
         let (numerator, remaining) = (values[last].value - taken.value, shares[last]);
-        if numerator < -MARGIN || numerator > remaining.value + MARGIN {
-            self.causes.push(Cause::Overall(unit));
-        }
-        if remaining.scale == 0.0 {
-            return Chance::default();
-        }
-        let scale = (values[last].scale + taken.scale) / remaining.value.abs();
-        Chance {
-            value: numerator / remaining.value,
-            scale,
-        }
-    }
-
-    /// The units that a unit depends on, directly or not, as declared.
-    fn ancestors(&self, unit: usize) -> Vec<usize> {
-        let parents = self.setup.units[unit].parents();
-        let mut all: Vec<usize> = parents
-            .iter()
-            .flat_map(|&parent| self.ancestors(parent))
-            .collect();
-        all.extend(parents);
-        all.sort_unstable();
-        all.dedup();
-        all
-    }
-
-    fn arm(&self, unit: usize, outcome: &Outcome) -> usize {
-        let Some(efficiency) = &self.setup.units[unit].efficiency else {
-            return 0;
-        };
-        let holds =
-            |(condition, _): &(Condition, _)| condition.holds(&outcome.raw, &outcome.actual);
-        efficiency
-            .arms
-            .iter()
-            .position(holds)
-            .unwrap_or(efficiency.arms.len())
-    }
-
-    /// The probability of each chain, followed by that of at least one.
-    pub fn probabilities(&self, chains: &[Chain]) -> Vec<Chance> {
-        let mut sums = vec![Chance::default(); chains.len() + 1];
-        let units: Vec<usize> = (0..self.setup.units.len()).collect();
-        self.list(&units, &mut |outcome, chance| {
-            let mut any = false;
-            for (sum, chain) in sums.iter_mut().zip(chains) {
-                if chain.accepts(&outcome.actual) {
-                    *sum = *sum + chance;
-                    any = true;
-                }
-            }
-            if any {
-                sums[chains.len()] = sums[chains.len()] + chance;
-            }
-        });
-        sums
-    }
-
-    fn list(&self, units: &[usize], visit: Visit) {
-        let clear = vec![false; self.setup.units.len()];
-        let mut outcome = Outcome {
-            uniform: Vec::new(),
-            raw: clear.clone(),
-            actual: clear,
-        };
-        self.draw_uniform(units, &mut outcome, Chance::exactly(1.0), visit);
-    }
-
-    /// Between two neighbouring keep probabilities of a set, one uniform number stands for all.
-    fn draw_uniform(&self, units: &[usize], outcome: &mut Outcome, chance: Chance, visit: Visit) {
-        let Some(set) = self.setup.coherent.get(outcome.uniform.len()) else {
-            return self.draw_units(units, outcome, chance, visit);
-        };
-        let mut cuts: Vec<f64> = set
-            .iter()
-            .map(|&item| self.keep[item])
-            .chain([0.0, 1.0])
-            .collect();
-        cuts.sort_by(f64::total_cmp);
-        cuts.dedup();
-        for slice in cuts.windows(2) {
-            outcome.uniform.push(slice[0]);
-            self.draw_uniform(
-                units,
-                outcome,
-                chance * Chance::exactly(slice[1] - slice[0]),
-                visit,
-            );
-            outcome.uniform.pop();
-        }
-    }
-
-    fn draw_units(&self, units: &[usize], outcome: &mut Outcome, chance: Chance, visit: Visit) {
-        let Some((&index, rest)) = units.split_first() else {
-            return visit(outcome, chance);
-        };
-        let unit = &self.setup.units[index];
-        let possible = self.expected[index]
-            && unit
-                .requires
-                .as_ref()
-                .is_none_or(|needs| needs.holds(&outcome.raw, &outcome.actual));
-        let fire = if possible {
-            self.fire[index][self.arm(index, outcome)]
-        } else {
-            Chance::default()
-        };
-        let keep = Chance::exactly(
-            match self
-                .setup
-                .coherent
-                .iter()
-                .position(|set| set.contains(&index))
-            {
-                Some(set) => f64::from(outcome.uniform[set] < self.keep[index]),
-                None if unit.element => 1.0,
-                None => self.keep[index],
+        let impossible = remaining.scale == 0.0;
+        self.fire[unit][last] = match impossible {
+            true => Chance::default(),
+            false => Chance {
+                value: numerator / remaining.value,
+                scale: (values[last].scale + taken.scale) / remaining.value.abs(),
             },
-        );
+        };
+        Remainder {
+            consistent: !(numerator < -MARGIN || numerator > remaining.value + MARGIN),
+            impossible,
+        }
+    }
+
+    /// Visits every outcome whose probability is not 0.
+    pub fn list(&self, visit: Visit) {
+        let units = Vec::from_iter(0..self.units.len());
+        self.list_of(&units, &self.shared, visit);
+    }
+
+    fn list_of(&self, units: &[usize], shared: &[Vec<(Shared, Chance)>], visit: Visit) {
+        let mut draws = shared.to_vec();
+        for set in self.nested {
+            let members = self
+                .expected()
+                .filter(|unit| set.contains(unit) && units.contains(unit));
+            let members = Vec::from_iter(members.map(|unit| (unit, self.values[unit][0])));
+            let outcome = |(above, chance)| {
+                let nothing = Shared::default();
+                (Shared { above, ..nothing }, chance)
+            };
+            let outcomes = sets::thresholds(&members, false);
+            draws.push(outcomes.into_iter().map(outcome).collect());
+        }
+        let certain = Chance::exactly(1.0);
+        self.draw_shared(units, &draws, Shared::default(), certain, visit);
+    }
+
+    fn draw_shared(
+        &self,
+        units: &[usize],
+        draws: &[Vec<(Shared, Chance)>],
+        so_far: Shared,
+        chance: Chance,
+        visit: Visit,
+    ) {
+        let Some((draw, rest)) = draws.split_first() else {
+            let bits = Bits {
+                lacking: so_far.lacking,
+                ..Bits::default()
+            };
+            return self.draw_units(units, &so_far, bits, chance, visit);
+        };
+        for &(own, share) in draw.iter().filter(|(_, share)| share.scale != 0.0) {
+            let both = Shared {
+                kept: so_far.kept | own.kept,
+                above: so_far.above | own.above,
+                lacking: so_far.lacking | own.lacking,
+            };
+            self.draw_shared(units, rest, both, chance * share, visit);
+        }
+    }
+
+    fn draw_units(
+        &self,
+        units: &[usize],
+        shared: &Shared,
+        bits: Bits,
+        chance: Chance,
+        visit: Visit,
+    ) {
+        let Some((&unit, rest)) = units.split_first() else {
+            return visit(bits, chance);
+        };
+        let mut needs = self.units[unit].requires.iter();
+        let fire = if !(self.expected[unit] && needs.all(|needs| needs.holds(bits))) {
+            Chance::default()
+        } else if self.nested.iter().any(|set| set.contains(&unit)) {
+            Chance::exactly(contains(shared.above, unit).into())
+        } else {
+            self.fire[unit][self.arm(unit, bits)]
+        };
+        let keep = Chance::exactly(self.keep[unit].unwrap_or(contains(shared.kept, unit).into()));
         let cases = [
-            (false, false, fire.complement()),
-            (true, false, fire * keep.complement()),
-            (true, true, fire * keep),
+            (0, 0, fire.complement()),
+            (1, 0, fire * keep.complement()),
+            (1, 1, fire * keep),
         ];
         for (raw, actual, share) in cases {
             if share.scale != 0.0 {
-                (outcome.raw[index], outcome.actual[index]) = (raw, actual);
-                self.draw_units(rest, outcome, chance * share, visit);
+                let bits = Bits {
+                    raw: bits.raw | raw << unit,
+                    actual: bits.actual | actual << unit,
+                    ..bits
+                };
+                self.draw_units(rest, shared, bits, chance * share, visit);
             }
         }
+    }
+
+    fn arm(&self, unit: usize, bits: Bits) -> usize {
+        let efficiency = self.units[unit].efficiency.as_ref();
+        let arms = efficiency.map_or(&[][..], |efficiency| &efficiency.arms);
+        let first = arms.iter().position(|(condition, _)| condition.holds(bits));
+        first.unwrap_or(arms.len())
     }
 }

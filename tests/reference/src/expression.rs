@@ -1,10 +1,52 @@
 //! Expressions, their values and their text.
+//!
+//! Finite differences need an expression's value with one nuisance moved a little. At a tie of `min`,
+//! `max`, `clamp` or `abs` they would give the mean of two slopes, where the language names one of
+//! them. So each value is worked out twice, at rest and moved, and the value at rest chooses the
+//! branch for both.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
-/// The values of vars, flags, params and lets. Yes is 1 and no is 0.
-pub type Scope<'a> = BTreeMap<&'a str, f64>;
+/// A number with all nuisances at 0, and with one of them moved. Yes is 1 and no is 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Value {
+    pub nominal: f64,
+    pub moved: f64,
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Self {
+            nominal: value,
+            moved: value,
+        }
+    }
+}
+
+/// What an expression reads.
+#[derive(Clone, Default)]
+pub(crate) struct Scope {
+    /// Vars, flags, params, nuisances and lets.
+    pub names: BTreeMap<&'static str, Value>,
+    /// Whether `data_mc` gives its second argument.
+    pub simulation: bool,
+    /// The `measured` that is moved, counted from 0, and by how many errors.
+    pub measured: Option<(usize, f64)>,
+}
+
+impl Scope {
+    pub fn bind<T: Copy + Into<f64>>(&mut self, names: &[&'static str], values: &[T]) {
+        let values = values.iter().map(|&value| Value::from(value.into()));
+        self.names.extend(names.iter().copied().zip(values));
+    }
+
+    pub fn define(&mut self, lets: &[(&'static str, Expr)]) {
+        for (name, value) in lets {
+            self.names.insert(name, value.value(self));
+        }
+    }
+}
 
 /// A number or a condition. Operators and functions go by their spelling.
 #[derive(Clone, Debug)]
@@ -13,18 +55,20 @@ pub enum Expr {
     Number(f64),
     /// `true` or `false`.
     Truth(bool),
-    /// A var, flag, param or let.
+    /// A var, flag, param, nuisance or let.
     Name(&'static str),
     /// `-` or `!`.
     Prefix(char, Box<Expr>),
     /// An operator between two operands.
     Infix(Box<Expr>, &'static str, Box<Expr>),
-    /// A function other than `binned`.
+    /// A function other than `binned` and `measured`.
     Call(&'static str, Vec<Expr>),
     /// A condition and its two branches.
     If(Box<[Expr; 3]>),
     /// The argument, the edges and the values.
     Binned(Box<Expr>, Vec<f64>, Vec<Expr>),
+    /// The value, the error, and how many `measured` come before it in the text.
+    Measured(f64, f64, usize),
 }
 
 impl From<f64> for Expr {
@@ -65,33 +109,43 @@ pub fn binned(x: impl Into<Expr>, edges: &[f64], values: Vec<Expr>) -> Expr {
 }
 
 impl Expr {
-    pub(crate) fn value(&self, scope: &Scope) -> f64 {
+    pub(crate) fn value(&self, scope: &Scope) -> Value {
         match self {
-            Self::Number(value) => *value,
-            Self::Truth(value) => f64::from(*value),
-            Self::Name(name) => scope[name],
-            Self::Prefix('-', operand) => -operand.value(scope),
-            Self::Prefix(_, operand) => f64::from(!operand.holds(scope)),
-            Self::Infix(a, operator, b) => operate(a.value(scope), operator, b.value(scope)),
+            Self::Number(value) => (*value).into(),
+            Self::Truth(value) => f64::from(*value).into(),
+            Self::Name(name) => scope.names[name],
+            Self::Prefix('-', operand) => both(&[operand.value(scope)], |x| -x[0]),
+            Self::Prefix(_, operand) => f64::from(!operand.holds(scope)).into(),
+            Self::Infix(a, operator, b) => both(&[a.value(scope), b.value(scope)], |x| {
+                operate(x[0], operator, x[1])
+            }),
+            Self::Call("data_mc", pair) => pair[usize::from(scope.simulation)].value(scope),
             Self::Call(function, arguments) => {
-                let arguments: Vec<f64> = arguments.iter().map(|a| a.value(scope)).collect();
+                let arguments: Vec<Value> = arguments.iter().map(|a| a.value(scope)).collect();
                 apply(function, &arguments)
             }
             Self::If(parts) => parts[if parts[0].holds(scope) { 1 } else { 2 }].value(scope),
             Self::Binned(x, edges, values) => {
-                let x = x.value(scope);
+                let x = x.value(scope).nominal;
                 let bin = (0..values.len()).rfind(|&bin| edges[bin] <= x).unwrap_or(0);
                 if x.is_nan() {
-                    x
+                    x.into()
                 } else {
                     values[bin].value(scope)
                 }
             }
+            &Self::Measured(value, error, place) => match scope.measured {
+                Some((moved, step)) if moved == place => Value {
+                    nominal: value,
+                    moved: value + error * step,
+                },
+                _ => value.into(),
+            },
         }
     }
 
     pub(crate) fn holds(&self, scope: &Scope) -> bool {
-        self.value(scope) == 1.0
+        self.value(scope).nominal == 1.0
     }
 
     fn precedence(&self) -> u8 {
@@ -138,21 +192,39 @@ fn operate(a: f64, operator: &str, b: f64) -> f64 {
     }
 }
 
-fn apply(function: &str, arguments: &[f64]) -> f64 {
-    if arguments.iter().any(|argument| argument.is_nan()) {
-        return f64::NAN;
+/// A smooth function, at rest and moved.
+fn both(arguments: &[Value], function: impl Fn(&[f64]) -> f64) -> Value {
+    let of = |part: fn(&Value) -> f64| function(&Vec::from_iter(arguments.iter().map(part)));
+    Value {
+        nominal: of(|value| value.nominal),
+        moved: of(|value| value.moved),
     }
+}
+
+fn apply(function: &str, arguments: &[Value]) -> Value {
+    if arguments.iter().any(|argument| argument.nominal.is_nan()) {
+        return f64::NAN.into();
+    }
+    match (function, arguments) {
+        ("min", &[a, b]) if b.nominal < a.nominal => b,
+        ("max", &[a, b]) if b.nominal > a.nominal => b,
+        ("clamp", &[x, low, _]) if x.nominal < low.nominal => low,
+        ("clamp", &[x, _, high]) if x.nominal > high.nominal => high,
+        ("min" | "max" | "clamp", _) => arguments[0],
+        ("abs", &[x]) if x.nominal == 0.0 => 0.0.into(),
+        ("abs", &[x]) => both(arguments, |own| own[0] * x.nominal.signum()),
+        _ => both(arguments, |arguments| smooth(function, arguments)),
+    }
+}
+
+fn smooth(function: &str, arguments: &[f64]) -> f64 {
     match (function, arguments) {
         ("exp", &[x]) => x.exp(),
         ("ln", &[x]) => x.ln(),
         ("sqrt", &[x]) => x.sqrt(),
-        ("abs", &[x]) => x.abs(),
         ("erf", &[x]) => libm::erf(x),
         ("tanh", &[x]) => x.tanh(),
-        ("min", &[a, b]) => a.min(b),
-        ("max", &[a, b]) => a.max(b),
         ("pow", &[a, b]) => a.powf(b),
-        ("clamp", &[x, low, high]) => x.clamp(low, high),
         ("fermi", &[x, mid, width]) => 1.0 / (1.0 + ((mid - x) / width).exp()),
         _ => panic!("no function `{function}` of {} arguments", arguments.len()),
     }
@@ -188,6 +260,9 @@ impl Display for Expr {
             Self::Binned(x, edges, values) => {
                 let edges = join(edges.iter().map(|&edge| literal(edge)), ", ");
                 write!(f, "binned({x}, [{edges}], [{}])", join(values, ", "))
+            }
+            Self::Measured(value, error, _) => {
+                write!(f, "measured({}, {})", literal(*value), literal(*error))
             }
         }
     }

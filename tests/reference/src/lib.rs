@@ -1,16 +1,24 @@
-//! A second opinion on every weight.
+//! Works out every weight a second time, in the plainest way, to check the product against.
 //!
-//! A setup is a small [`model`] that prints itself as setup text, and its weights come from listing
-//! every outcome of its draws. The crate depends on no other part of unprescale, so that the two
-//! cannot share a mistake. Plainness beats speed here.
+//! A mistake that both sides share would go unseen, so this crate depends on no other part of
+//! unprescale. It has its own [`model`] of a setup, which it prints and reads as setup text. A
+//! probability comes from listing every outcome of the setup's draws, and a shift from finite
+//! differences. The time grows exponentially, so setups of about a dozen items are its limit.
+//! [`random`] makes such setups.
 
+mod chance;
 mod enumerate;
 pub mod expression;
 pub mod model;
+mod objects;
+mod parse;
+mod print;
 pub mod random;
-mod text;
+mod sets;
+mod situation;
 mod trial;
 mod weights;
 
+pub use situation::Cause;
 pub use trial::Trial;
-pub use weights::{Cause, Verdict, Weights};
+pub use weights::{Verdict, Weights};

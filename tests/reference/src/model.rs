@@ -1,5 +1,5 @@
 //! Setups, rows of a run table, and events. Items and elements go by their place in
-//! [`Setup::units`].
+//! [`Setup::units`], and legs by theirs in [`Objects::legs`].
 
 use crate::expression::Expr;
 
@@ -14,26 +14,70 @@ pub struct Setup {
     pub flags: Vec<&'static str>,
     /// Numbers of the run.
     pub params: Vec<&'static str>,
+    /// The nuisances that have a name.
+    pub nuisances: Vec<&'static str>,
+    /// How often `measured` stands in the text.
+    pub measured: usize,
     /// The names that have an `as`, each with its column.
     pub columns: Vec<(&'static str, &'static str)>,
     /// Named expressions.
     pub lets: Vec<(&'static str, Expr)>,
+    /// The `objects` blocks.
+    pub objects: Vec<Objects>,
+    /// The arguments of each `has`.
+    pub has: Vec<Vec<Argument>>,
     /// Items and elements, as declared.
     pub units: Vec<Unit>,
     /// The members of each coherent set.
     pub coherent: Vec<Vec<usize>>,
+    /// The members of each counter set.
+    pub counters: Vec<Vec<usize>>,
+    /// The members of each nested set of items and elements.
+    pub nested: Vec<Vec<usize>>,
     /// The chains that are written out.
     pub chains: Vec<Chain>,
     /// The arms of `division`: a condition, or none for `else`, and a chain's name.
     pub division: Vec<(Option<Expr>, &'static str)>,
 }
 
-/// An item or an element.
+/// An `objects` block.
+#[derive(Clone, Debug, Default)]
+pub struct Objects {
+    /// Its name.
+    pub name: &'static str,
+    /// Its `as`.
+    pub prefix: Option<&'static str>,
+    /// Numbers of each object.
+    pub vars: Vec<&'static str>,
+    /// Conditions of each object.
+    pub flags: Vec<&'static str>,
+    /// The vars, flags and legs that have an `as`, each with its column.
+    pub columns: Vec<(&'static str, &'static str)>,
+    /// Named expressions.
+    pub lets: Vec<(&'static str, Expr)>,
+    /// The legs, which are elements.
+    pub legs: Vec<Unit>,
+    /// The members of each nested set of legs.
+    pub nested: Vec<Vec<usize>>,
+}
+
+/// `count * condition`, in a `has`.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    /// How many different objects must meet it.
+    pub count: usize,
+    /// The block of its legs.
+    pub block: usize,
+    /// A condition on the legs of one object.
+    pub condition: Condition,
+}
+
+/// An item, an element or a leg.
 #[derive(Clone, Debug, Default)]
 pub struct Unit {
     /// Its name.
     pub name: &'static str,
-    /// Whether it is an element.
+    /// Whether it is an element or a leg.
     pub element: bool,
     /// The number of its level, if it is in one.
     pub level: Option<usize>,
@@ -47,6 +91,8 @@ pub struct Unit {
     pub efficiency: Option<Efficiency>,
     /// Whether it has `stored: false`.
     pub unstored: bool,
+    /// Whether it has `matched: true`.
+    pub matched: bool,
 }
 
 /// An efficiency. Without arms it is a plain expression.
@@ -63,10 +109,12 @@ pub struct Efficiency {
 /// A condition on bits.
 #[derive(Clone, Debug)]
 pub enum Condition {
-    /// An element's bit or an item's raw bit.
+    /// The bit of an element or a leg, or an item's raw bit.
     Raw(usize),
     /// An item's actual bit.
     Actual(usize),
+    /// One of [`Setup::has`].
+    Has(usize),
     /// `!`
     Not(Box<Condition>),
     /// `&&`
@@ -116,6 +164,47 @@ pub struct Event {
     pub raw: Vec<bool>,
     /// One for each unit, as stored.
     pub actual: Vec<bool>,
+    /// The objects of each block.
+    pub objects: Vec<Vec<Object>>,
+}
+
+/// One object of an event.
+#[derive(Clone, Debug)]
+pub struct Object {
+    /// One for each var of its block.
+    pub vars: Vec<f64>,
+    /// One for each flag of its block.
+    pub flags: Vec<bool>,
+    /// One for each leg. Those of legs without matching mean nothing.
+    pub matched: Vec<bool>,
+}
+
+/// Whether a set of up to 64 things, a bit for each, has one.
+pub(crate) fn contains(set: u64, member: usize) -> bool {
+    set >> member & 1 == 1
+}
+
+/// The set of the places that are true.
+pub(crate) fn set_of(members: impl IntoIterator<Item = bool>) -> u64 {
+    let bits = members.into_iter().enumerate();
+    bits.map(|(place, member)| u64::from(member) << place).sum()
+}
+
+/// What conditions read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bits {
+    pub raw: u64,
+    pub actual: u64,
+    /// The `has` that do not hold.
+    pub lacking: u64,
+}
+
+/// A value of three-valued logic.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Certainty {
+    False,
+    Unknown,
+    True,
 }
 
 impl Setup {
@@ -146,6 +235,43 @@ impl Setup {
         let renamed = self.columns.iter().find(|(own, _)| *own == name);
         renamed.map_or(name, |(_, column)| column)
     }
+
+    /// The named nuisances, and then `#1`, `#2` and so on for each `measured` in the text.
+    pub fn nuisance_names(&self) -> Vec<String> {
+        let named = self.nuisances.iter().map(|&name| name.to_owned());
+        let measured = (1..=self.measured).map(|number| format!("#{number}"));
+        named.chain(measured).collect()
+    }
+}
+
+impl Objects {
+    /// The column of a var, flag or matched leg.
+    pub fn column(&self, name: &str) -> String {
+        match self.columns.iter().find(|(own, _)| *own == name) {
+            Some(&(_, column)) => column.to_owned(),
+            None => format!("{}_{name}", self.prefix.unwrap_or(self.name)),
+        }
+    }
+}
+
+impl Row {
+    /// The row that holds for an event, which must have one.
+    pub fn of<'a>(rows: &'a [Self], event: &Event) -> &'a Self {
+        let begun = |row: &&Self| row.run == event.run && row.block <= event.block;
+        let own = rows.iter().filter(begun).max_by_key(|row| row.block);
+        own.expect("the event has a row")
+    }
+}
+
+/// The units that one depends on, directly or not, as declared.
+pub(crate) fn ancestors(units: &[Unit], unit: usize) -> Vec<usize> {
+    let mut all = units[unit].parents();
+    for earlier in (0..unit).rev() {
+        if all.contains(&earlier) {
+            all.extend(units[earlier].parents());
+        }
+    }
+    (0..unit).filter(|earlier| all.contains(earlier)).collect()
 }
 
 impl Unit {
@@ -157,6 +283,14 @@ impl Unit {
     /// The units that its conditions name.
     pub fn parents(&self) -> Vec<usize> {
         self.conditions().flat_map(Condition::units).collect()
+    }
+
+    /// The value of each arm of its efficiency, the last one too.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Expr> {
+        self.efficiency.iter().flat_map(|efficiency| {
+            let arms = efficiency.arms.iter().map(|(_, value)| value);
+            arms.chain([&efficiency.last])
+        })
     }
 
     pub(crate) fn conditions(&self) -> impl Iterator<Item = &Condition> {
@@ -171,8 +305,8 @@ impl Unit {
 }
 
 impl Chain {
-    pub(crate) fn accepts(&self, actual: &[bool]) -> bool {
-        self.stages.iter().all(|stage| stage.holds(&[], actual))
+    pub(crate) fn accepts(&self, bits: Bits) -> bool {
+        self.stages.iter().all(|stage| stage.holds(bits))
     }
 
     pub(crate) fn uses(&self, item: usize) -> bool {
@@ -198,29 +332,36 @@ impl Condition {
         Self::Not(Box::new(self))
     }
 
-    pub(crate) fn holds(&self, raw: &[bool], actual: &[bool]) -> bool {
+    pub(crate) fn holds(&self, bits: Bits) -> bool {
         match self {
-            Self::Raw(unit) => raw[*unit],
-            Self::Actual(unit) => actual[*unit],
-            Self::Not(inner) => !inner.holds(raw, actual),
-            Self::And(both) => both.iter().all(|side| side.holds(raw, actual)),
-            Self::Or(both) => both.iter().any(|side| side.holds(raw, actual)),
+            Self::Raw(unit) => contains(bits.raw, *unit),
+            Self::Actual(unit) => contains(bits.actual, *unit),
+            Self::Has(has) => !contains(bits.lacking, *has),
+            Self::Not(inner) => !inner.holds(bits),
+            Self::And(both) => both[0].holds(bits) && both[1].holds(bits),
+            Self::Or(both) => both[0].holds(bits) || both[1].holds(bits),
         }
     }
 
-    /// Three-valued logic with false as -1, unknown as 0 and true as 1.
-    pub(crate) fn certainty(&self, expected: &[bool]) -> i8 {
+    /// Its value, given that of each unit's bits and of each `has`.
+    pub(crate) fn certainty(&self, units: &[Certainty], has: &[Certainty]) -> Certainty {
+        let of = |inner: &Self| inner.certainty(units, has);
         match self {
-            Self::Raw(unit) | Self::Actual(unit) => -i8::from(!expected[*unit]),
-            Self::Not(inner) => -inner.certainty(expected),
-            Self::And(both) => both[0].certainty(expected).min(both[1].certainty(expected)),
-            Self::Or(both) => both[0].certainty(expected).max(both[1].certainty(expected)),
+            Self::Raw(unit) | Self::Actual(unit) => units[*unit],
+            Self::Has(index) => has[*index],
+            Self::Not(inner) => match of(inner) {
+                Certainty::False => Certainty::True,
+                Certainty::Unknown => Certainty::Unknown,
+                Certainty::True => Certainty::False,
+            },
+            Self::And(both) => of(&both[0]).min(of(&both[1])),
+            Self::Or(both) => of(&both[0]).max(of(&both[1])),
         }
     }
 
     pub(crate) fn leaves(&self) -> Vec<&Self> {
         match self {
-            Self::Raw(_) | Self::Actual(_) => vec![self],
+            Self::Raw(_) | Self::Actual(_) | Self::Has(_) => vec![self],
             Self::Not(inner) => inner.leaves(),
             Self::And(both) | Self::Or(both) => both.iter().flat_map(Self::leaves).collect(),
         }

@@ -1,13 +1,87 @@
-//! Random trials that use the whole language.
+//! Random trials: setups that use the whole language, with run tables and events.
 //!
-//! A trial is a function of its [`Genes`]. Any genes give a legal setup, and fewer or smaller ones
-//! a simpler setup, so that shrinking the genes shrinks the trial.
+//! When a trial fails, a test must be able to find a smaller one that fails too. So a trial is a
+//! function of a few lists of bytes, its [`Genes`]. Any bytes give a legal setup, and fewer or smaller
+//! ones a simpler setup, so a property-testing library can shrink a trial by shrinking the lists.
 
 mod data;
 mod expressions;
+mod objects;
+mod sets;
 mod setups;
+mod shapes;
+mod units;
 
 use crate::Trial;
+
+/// What setups may use beyond items, elements, coherent sets, chains and `division`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Features {
+    /// Most setups have a regular shape: a path, ladder or tree of conditional efficiencies, or a
+    /// menu with AND and OR seeds, seeds and paths that are twins, and a chain on every seed.
+    pub shapes: bool,
+    /// `counter`.
+    pub counters: bool,
+    /// `nested`, of legs too if there are objects.
+    pub nested: bool,
+    /// `objects`, legs, `has` and matching.
+    pub objects: bool,
+    /// `nuisance` and `measured`, with the shifts that they give.
+    pub nuisances: bool,
+    /// `data_mc`, and the scale factor of each event.
+    pub scale_factors: bool,
+}
+
+impl Features {
+    /// None of them.
+    pub const NONE: Self = Self::each(false);
+    /// All of them.
+    pub const ALL: Self = Self::each(true);
+
+    const fn each(on: bool) -> Self {
+        Self {
+            shapes: on,
+            counters: on,
+            nested: on,
+            objects: on,
+            nuisances: on,
+            scale_factors: on,
+        }
+    }
+
+    /// The same trials on every call, named `PREFIX_00`, `PREFIX_01` and so on. In each, at least a
+    /// third of the events have a positive weight.
+    pub fn trials(self, prefix: &str, count: usize) -> Vec<Trial> {
+        // Shifts cost the reference most, and then the larger setups that shapes need.
+        let (units, rows, events) = match self {
+            _ if self == Self::NONE => ([3, 7], [3, 6, 1, 60], 45),
+            _ if self.nuisances => ([2, 5], [2, 3, 1, 4], 21),
+            _ if self.shapes => ([4, 8], [2, 3, 1, 4], 21),
+            _ => ([3, 5], [3, 6, 1, 12], 30),
+        };
+        let mut seeds = seeds(0);
+        let mut take = |count: usize| seeds.by_ref().take(count).collect::<Vec<u64>>();
+        let trial = |index: usize| loop {
+            let mut genes = |count| Vec::from_iter(take(count).into_iter().map(gene));
+            let genes = Genes {
+                frame: genes(1).concat(),
+                units: genes(units[0] + index % units[1]),
+                chains: genes(index % 5),
+                extras: genes(usize::from(self != Self::NONE)).concat(),
+                legs: genes(usize::from(self.objects) * (1 + index % 4)),
+                has: genes(usize::from(self.objects) * (1 + index % 3)),
+                rows: take(rows[index % 4]),
+                events: take(events),
+            };
+            let trial = genes.trial(&format!("{prefix}_{index:02}"), self);
+            let positive = trial.verdicts.iter().filter(|v| v.by_run.inclusion > 0.0);
+            if 3 * positive.count() >= events {
+                return trial;
+            }
+        };
+        (0..count).map(trial).collect()
+    }
+}
 
 /// How many choices a gene holds. Later ones are 0.
 pub const GENE: usize = 64;
@@ -17,10 +91,16 @@ pub const GENE: usize = 64;
 pub struct Genes {
     /// For levels, inputs, coherent sets, `division` and the shape of the run table.
     pub frame: Vec<u8>,
-    /// One for each item or element, of which there may be 1 to 12.
+    /// One for each item or element, of which there may be 1 to 14.
     pub units: Vec<Vec<u8>>,
     /// One for each chain, of which there may be up to 8.
     pub chains: Vec<Vec<u8>>,
+    /// For what [`Features`] add outside items and legs.
+    pub extras: Vec<u8>,
+    /// One for each leg, of which there may be up to 6.
+    pub legs: Vec<Vec<u8>>,
+    /// One for each `has` that conditions choose from.
+    pub has: Vec<Vec<u8>>,
     /// A seed for each row, of which there is at least one.
     pub rows: Vec<u64>,
     /// A seed for each event.
@@ -29,41 +109,24 @@ pub struct Genes {
 
 impl Genes {
     /// The trial, with a setup of the given name.
-    pub fn trial(&self, name: &str) -> Trial {
+    pub fn trial(&self, name: &str, features: Features) -> Trial {
         let mut frame = Choices::new(&self.frame);
-        let shape = data::Shape::new(&mut frame);
-        let setup = setups::setup(name, &mut frame, self);
-        let rows = shape.rows(&setup, &self.rows);
-        let events = self
-            .events
-            .iter()
-            .map(|&seed| data::event(&setup, &rows, seed))
-            .collect();
-        Trial::new(setup, rows, events)
+        let table = data::RunTable::new(&mut frame);
+        let setup = setups::setup(name, &mut frame, self, features);
+        let rows = table.rows(&setup, &self.rows);
+        let event = |&seed: &u64| data::event(&setup, &rows, seed, features);
+        let events = self.events.iter().map(event).collect();
+        let trial = Trial::new(setup, rows, events);
+        match features.scale_factors {
+            true => trial.with_scale_factors(),
+            false => trial,
+        }
     }
 }
 
-/// The same trials on every call, named `random_00`, `random_01` and so on. In each, at least a
-/// third of the events have a positive weight.
+/// [`Features::trials`] without any feature, named `random_00`, `random_01` and so on.
 pub fn fixed_trials(count: usize) -> Vec<Trial> {
-    const EVENTS: usize = 45;
-    let mut seeds = seeds(0);
-    let mut take = |count: usize| seeds.by_ref().take(count).collect::<Vec<u64>>();
-    let trial = |index: usize| loop {
-        let genes = Genes {
-            frame: gene(take(1)[0]),
-            units: take(3 + index % 7).into_iter().map(gene).collect(),
-            chains: take(index % 5).into_iter().map(gene).collect(),
-            rows: take([3, 6, 1, 60][index % 4]),
-            events: take(EVENTS),
-        };
-        let trial = genes.trial(&format!("random_{index:02}"));
-        let positive = trial.verdicts.iter().filter(|v| v.by_run.inclusion > 0.0);
-        if 3 * positive.count() >= EVENTS {
-            return trial;
-        }
-    };
-    (0..count).map(trial).collect()
+    Features::NONE.trials("random", count)
 }
 
 /// The SplitMix64 sequence.

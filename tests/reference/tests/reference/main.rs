@@ -1,0 +1,4 @@
+//! Tests of the reference itself.
+
+mod cases;
+mod random;
