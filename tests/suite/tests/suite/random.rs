@@ -12,33 +12,35 @@ use unprescale::rows::Rows;
 use unprescale::{Invalid, VarColumn, VectorLevel};
 use unprescale_engine::{Engine, EventColumns, Events, Method, Runs};
 use unprescale_reference::model::Event;
-use unprescale_reference::random::{GENE, Genes};
+use unprescale_reference::random::{Features, GENE, Genes};
 use unprescale_reference::{Cause, Trial, Weights};
 
 /// Setups with a number of items and elements, and of rows, in these ranges.
 fn trials(
+    features: Features,
     units: RangeInclusive<usize>,
     rows: RangeInclusive<usize>,
 ) -> impl Strategy<Value = Trial> {
     let gene = || vec(any::<u8>(), GENE);
     let seeds = |count| vec(any::<u64>().no_shrink(), count);
-    (
-        gene(),
-        vec(gene(), units),
-        vec(gene(), 0..=6),
-        seeds(rows),
-        seeds(1..=48),
-    )
-        .prop_map(|(frame, units, chains, rows, events)| {
-            Genes {
+    let most_events = if features == Features::NONE { 48 } else { 20 };
+    let setup = (gene(), vec(gene(), units), vec(gene(), 0..=6));
+    let additions = (gene(), vec(gene(), 1..=5), vec(gene(), 1..=4));
+    (setup, additions, seeds(rows), seeds(1..=most_events)).prop_map(
+        move |((frame, units, chains), (extras, legs, has), rows, events)| {
+            let genes = Genes {
                 frame,
                 units,
                 chains,
+                extras,
+                legs,
+                has,
                 rows,
                 events,
-            }
-            .trial("random")
-        })
+            };
+            genes.trial("random", features)
+        },
+    )
 }
 
 fn config() -> ProptestConfig {
@@ -64,17 +66,22 @@ proptest! {
     #![proptest_config(config())]
 
     #[test]
-    fn small_setups(trial in trials(1..=5, 1..=6)) {
+    fn small_setups(trial in trials(Features::NONE, 1..=5, 1..=6)) {
         check(&trial)?;
     }
 
     #[test]
-    fn larger_setups(trial in trials(6..=10, 1..=3)) {
+    fn larger_setups(trial in trials(Features::NONE, 6..=10, 1..=3)) {
         check(&trial)?;
     }
 
     #[test]
-    fn long_run_tables(trial in trials(1..=6, 20..=150)) {
+    fn long_run_tables(trial in trials(Features::NONE, 1..=6, 20..=150)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn regular_shapes(trial in trials(Features { shapes: true, ..Features::NONE }, 4..=12, 1..=2)) {
         check(&trial)?;
     }
 }
