@@ -1,7 +1,8 @@
 //! The macro, the file macro and the build script give the same code, and the same errors.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
 
 use quote::quote;
 use unprescale_compiler::bridge::{compile_file, compile_tokens};
@@ -42,9 +43,20 @@ fn tokens_and_text_give_the_same_code() {
 
 #[test]
 fn a_build_script_writes_the_module_under_the_setups_name() {
+    let Some(out) = env::var_os("OUT_DIR") else {
+        // Cargo sets this for build scripts, and a test cannot set it safely but in a child.
+        let child = Command::new(env::current_exe().unwrap())
+            .arg("a_build_script_writes_the_module")
+            .env("OUT_DIR", env!("CARGO_TARGET_TMPDIR"))
+            .output()
+            .unwrap();
+        let printed = String::from_utf8_lossy(&child.stdout);
+        assert!(printed.contains("ok. 1 passed"), "{printed}");
+        return;
+    };
     let text = "setup built { item a; }";
     build(saved("first.trg", text)).unwrap();
-    let written = Path::new(env!("OUT_DIR")).join("unprescale/built.rs");
+    let written = Path::new(&out).join("unprescale/built.rs");
     assert_eq!(
         fs::read_to_string(written).unwrap(),
         emit::rust(&compile(text).unwrap()).unwrap()
