@@ -3,9 +3,6 @@
 mod reader;
 mod values;
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 use unprescale_compiler::view::{Method, View};
@@ -182,40 +179,4 @@ fn long_expressions_and_long_runs_of_lets_print() {
     let view = View::new(&compiled);
     assert!(view.text().lines().all(|line| line.chars().count() <= 100));
     assert!(view.latex().lines().all(|line| line.len() <= 200));
-}
-
-/// Runs a program on the text, and returns what it prints.
-fn pipe(program: &str, arguments: &[&str], text: &str) -> String {
-    let mut command = Command::new(program);
-    command
-        .args(arguments)
-        .current_dir(env!("CARGO_TARGET_TMPDIR"));
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    child
-        .stdin
-        .take()
-        .unwrap()
-        .write_all(text.as_bytes())
-        .unwrap();
-    let output = child.wait_with_output().unwrap();
-    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
-    assert!(output.status.success(), "{printed}");
-    printed
-}
-
-#[test]
-#[ignore = "needs pdflatex and dot"]
-fn every_case_typesets_inside_the_page_and_draws() {
-    for name in crate::cases().iter().map(String::as_str).chain(["awkward"]) {
-        let compiled = case(name);
-        let file = format!("{}/view.tex", env!("CARGO_TARGET_TMPDIR"));
-        std::fs::write(&file, View::new(&compiled).latex()).unwrap();
-        let log = pipe("pdflatex", &["-halt-on-error", "view.tex"], "");
-        assert!(!log.contains("Overfull"), "{name}: {log}");
-        assert!(pipe("dot", &["-Tsvg"], &View::new(&compiled).dot()).contains("</svg>"));
-    }
 }

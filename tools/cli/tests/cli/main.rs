@@ -4,5 +4,6 @@ mod cpp;
 mod docs;
 mod import;
 mod inspect;
+mod render;
 mod validate;
 mod weigh;
