@@ -1,4 +1,4 @@
-//! The equations of one method, before they are set as text or LaTeX.
+//! Collects the title, rule and equations of one method, for printing as text or LaTeX.
 
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
-//! A setup in which efficiencies, expected bits and prescales are symbols.
+//! Keeps efficiencies, expected bits and prescales visible in the displayed formula.
 //!
-//! The circuit folds constants and shares equal values, which is right for speed and hides the
-//! formula: `0.55` is no derivation. So each of these quantities becomes an input of its own, and
-//! the same expansion runs again.
+//! The circuit folds constants and merges equal values. That is fast, but a reader cannot check a
+//! formula that says only `0.55`. So a copy of the setup gets one new input for each of these
+//! quantities, and is expanded again.
 
 use std::borrow::Cow;
 

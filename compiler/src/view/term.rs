@@ -1,4 +1,4 @@
-//! Formulas as a person writes them, apart from any one notation.
+//! The tree of a displayed expression, from which both text and LaTeX are printed.
 
 use std::fmt;
 

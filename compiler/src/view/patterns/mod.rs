@@ -1,5 +1,7 @@
-//! The paper's sum over patterns of bits, listed in full. It shares no logic with the expansion,
-//! so the two check each other.
+//! The paper's sum over patterns of bits, one term a line.
+//!
+//! This is the formula before any simplification. It shares no code with the expansion, so tests
+//! compare the two. Its length is exponential, so it is counted first, and refused if too long.
 
 mod terms;
 

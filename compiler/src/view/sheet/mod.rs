@@ -1,5 +1,8 @@
-//! Nodes to terms: what has a meaning, recurs or is long gets a symbol and a definition, and the
-//! rest is written out where it is used.
+//! Turns the nodes of a circuit into equations.
+//!
+//! Written as one expression, a circuit repeats its shared nodes and can grow exponentially. With
+//! one equation for each node, nobody can follow it. So a node gets a symbol and an equation if it
+//! stands for something in the setup, is used twice or is long. Others are written where they are used.
 
 mod operations;
 mod symbols;
