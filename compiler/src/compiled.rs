@@ -6,10 +6,11 @@ use crate::check::check;
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Diagnostic;
 use crate::expand::{Network, TooEntangled, expand};
+use crate::objects;
 use crate::parts::Part;
 use crate::program::{Program, Staging};
 use crate::setup::{Setup, Source};
-use crate::weights::Weights;
+use crate::weights::{Method, Weights, as_written};
 
 /// The steps that the expansion of one setup may take, unless [`BUDGET_VARIABLE`] says otherwise.
 const DEFAULT_BUDGET: u64 = 25_000_000;
@@ -61,20 +62,15 @@ impl Compiled {
     #[doc(hidden)]
     pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
         refuse_what_is_not_expanded(&setup)?;
+        objects::check_arguments(&setup).map_err(|error| error.diagnostic(&setup))?;
         let mut circuit = std::mem::take(&mut setup.circuit);
-        let network = thread::scope(|scope| {
-            let worker = thread::Builder::new().stack_size(stack_bytes(&setup));
-            match worker.spawn_scoped(scope, || expand(&setup, &mut circuit, budget)) {
-                Ok(worker) => (worker.join())
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                    .map_err(|part| too_entangled(&setup, &part, budget).into()),
-                Err(cause) => {
-                    let message = format!("cannot start a thread to expand this setup: {cause}");
-                    Err(Box::new(Diagnostic::error(setup.name.span, message)))
-                }
-            }
-        })?;
-        let weights = Weights::new(&setup, &mut circuit, &network);
+        let network = expand_on_own_stack(&setup, &mut circuit, budget)?;
+        // With fewer constants to fold, this may take a little longer than what has just succeeded.
+        let written = (as_written(&setup).as_ref())
+            .map(|written| expand_on_own_stack(written, &mut circuit, budget.saturating_mul(2)))
+            .transpose()?;
+        let written = written.as_ref().unwrap_or(&network);
+        let weights = Weights::new(&setup, &mut circuit, &network, written);
         let staging = Staging::new(&circuit, &weights.roots());
         setup.circuit = circuit;
         Ok(Self {
@@ -150,6 +146,13 @@ impl Compiled {
     pub fn event_program(&self, outputs: &[Node]) -> Program {
         self.staging.event_program(self.circuit(), outputs, &[])
     }
+
+    /// The program that hands over the [shifts](Method::shifts) of a method, and has no output.
+    #[doc(hidden)]
+    pub fn shift_program(&self, method: &Method) -> Program {
+        self.staging
+            .event_program(self.circuit(), &[], &method.shifts)
+    }
 }
 
 /// The expansion would ignore these, and give wrong weights.
@@ -166,6 +169,25 @@ fn refuse_what_is_not_expanded(setup: &Setup) -> Result<(), Box<Diagnostic>> {
         }
         None => Ok(()),
     }
+}
+
+fn expand_on_own_stack(
+    setup: &Setup,
+    circuit: &mut Circuit,
+    budget: u64,
+) -> Result<Network, Box<Diagnostic>> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(stack_bytes(setup));
+        match worker.spawn_scoped(scope, || expand(setup, circuit, budget)) {
+            Ok(worker) => (worker.join())
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .map_err(|part| too_entangled(setup, &part, budget).into()),
+            Err(cause) => {
+                let message = format!("cannot start a thread to expand this setup: {cause}");
+                Err(Box::new(Diagnostic::error(setup.name.span, message)))
+            }
+        }
+    })
 }
 
 fn stack_bytes(setup: &Setup) -> usize {

@@ -27,8 +27,11 @@ pub mod diagnostic;
 pub mod emit;
 mod expand;
 #[doc(hidden)]
+pub mod expected;
+#[doc(hidden)]
 pub mod lint;
 mod mistakes;
+mod objects;
 mod parts;
 #[doc(hidden)]
 pub mod printable;

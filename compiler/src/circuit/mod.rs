@@ -13,18 +13,23 @@
 //! ```
 
 mod binned;
+mod derivative;
 mod fold;
 mod label;
 mod logic;
 mod op;
 mod outcomes;
 mod probability;
+mod rewrite;
+mod slope;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use fold::Fold;
 pub use label::{Label, Source};
 pub use op::{BitTest, Comparison, Function, Op, Over, Question, Real};
+pub(crate) use rewrite::{Rewrite, Rule};
+pub(crate) use slope::Guarded;
 
 /// A number or a condition in a [`Circuit`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

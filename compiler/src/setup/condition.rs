@@ -30,16 +30,28 @@ impl Condition {
         expected: &impl Fn(Source) -> Node,
         has: &impl Fn(usize, bool) -> Node,
     ) -> Node {
+        self.can_be_given(value, circuit, &|_, bit, value| match *bit {
+            Self::Has(index) => has(index, value),
+            Self::Raw(source) if value => expected(source),
+            Self::Actual(item) if value => expected(Source::Item(item)),
+            _ => Node::TRUE,
+        })
+    }
+
+    /// Where it can have the `value`, in three-valued logic, given where each `bit` in it can.
+    pub(crate) fn can_be_given(
+        &self,
+        value: bool,
+        circuit: &mut Circuit,
+        bit: &dyn Fn(&mut Circuit, &Self, bool) -> Node,
+    ) -> Node {
         match self {
-            Self::Raw(_) | Self::Actual(_) if !value => Node::TRUE,
-            Self::Raw(source) => expected(*source),
-            Self::Actual(item) => expected(Source::Item(*item)),
-            Self::Has(index) => has(*index, value),
-            Self::Not(inner) => inner.can_be(!value, circuit, expected, has),
+            Self::Raw(_) | Self::Actual(_) | Self::Has(_) => bit(circuit, self, value),
+            Self::Not(inner) => inner.can_be_given(!value, circuit, bit),
             Self::All(parts) | Self::Any(parts) => {
                 let parts: Vec<_> = parts
                     .iter()
-                    .map(|part| part.can_be(value, circuit, expected, has))
+                    .map(|part| part.can_be_given(value, circuit, bit))
                     .collect();
                 match matches!(self, Self::All(_)) == value {
                     true => circuit.all(parts),

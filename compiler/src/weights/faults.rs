@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::acceptance::tests;
 use super::range::is_probability;
-use crate::circuit::{BitTest, Circuit, Comparison, Node, Op, Question};
+use crate::circuit::{BitTest, Circuit, Comparison, Node, Op, Question, Rewrite, Rule};
 use crate::expand::{Network, Overall};
 use crate::setup::{Setup, Source};
 
@@ -20,6 +22,8 @@ pub struct Fault {
     pub condition: Node,
     /// The efficiency at fault.
     pub value: Node,
+    /// For a leg: its block, and whether one object has the fault.
+    of_object: Option<(usize, Node)>,
 }
 
 /// What is wrong in a [`Fault`].
@@ -33,65 +37,191 @@ pub enum FaultKind {
     MissingRaw(BitTest),
 }
 
-/// The faults that can occur, in the order of the setup.
-pub(super) fn faults(setup: &Setup, circuit: &mut Circuit, network: &Network) -> Vec<Fault> {
+impl Fault {
+    /// Whether the probabilities are at fault, and not the event's bits.
+    pub(super) fn is_of_efficiency(&self) -> bool {
+        !matches!(self.kind, FaultKind::MissingRaw(_))
+    }
+}
+
+/// The faults that a recorded event can have, in the order of the setup.
+pub(super) fn of_data(setup: &Setup, circuit: &mut Circuit, network: &Network) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut observed = BTreeMap::<Node, Vec<usize>>::new();
-    let mut add = |circuit: &mut Circuit, kind, expected, wrong, value| {
-        let condition = circuit.and(expected, wrong);
-        if condition != Node::FALSE {
-            faults.push(Fault {
-                kind,
-                condition,
-                value,
-            });
-        }
-    };
     for &source in &setup.network {
         let expected = network.expected[&source];
-        let Some(efficiency) = &setup.firing(source).efficiency else {
-            if let Source::Item(item) = source {
-                observed.entry(expected).or_default().push(item);
+        match (&setup.firing(source).efficiency, source) {
+            (Some(efficiency), _) => {
+                let values = efficiency
+                    .arms
+                    .iter()
+                    .map(|arm| arm.value)
+                    .chain([efficiency.last]);
+                let overall = network.overall.get(&source).copied();
+                faults.extend(of_efficiency(
+                    setup,
+                    circuit,
+                    source,
+                    expected,
+                    values.collect(),
+                    overall,
+                ));
             }
-            continue;
-        };
-        for value in (efficiency.arms.iter().map(|arm| arm.value)).chain([efficiency.last]) {
-            if is_probability(circuit, value, expected) {
-                continue;
-            }
-            let wrong = outside(circuit, value, Node::ZERO, Node::ONE);
-            add(
-                circuit,
-                FaultKind::Efficiency(source),
-                expected,
-                wrong,
-                value,
-            );
-        }
-        if let Some(overall) = network.overall.get(&source) {
-            let wrong = inconsistent(circuit, overall);
-            add(
-                circuit,
-                FaultKind::Overall(source),
-                expected,
-                wrong,
-                efficiency.last,
-            );
+            (None, Source::Item(item)) => observed.entry(expected).or_default().push(item),
+            (None, Source::Element(_)) => {}
         }
     }
     for (expected, items) in observed {
         for test in tests(Question::ActualWithoutRaw, items) {
             let wrong = circuit.apply(Op::Test(test), &[]);
-            add(
-                circuit,
-                FaultKind::MissingRaw(test),
-                expected,
-                wrong,
-                Node::ZERO,
-            );
+            let condition = circuit.and(expected, wrong);
+            let kind = FaultKind::MissingRaw(test);
+            faults.push(Fault::of_event(kind, condition, Node::ZERO));
         }
     }
+    faults.retain(|fault| fault.condition != Node::FALSE);
     faults
+}
+
+/// Adds the faults that only the `simulation`'s own efficiencies can have.
+pub(super) fn add_simulated(
+    setup: &Setup,
+    circuit: &mut Circuit,
+    written: &Network,
+    simulation: &mut Rewrite<impl Rule>,
+    faults: &mut Vec<Fault>,
+) {
+    let mut known = FxHashSet::from_iter(faults.iter().map(|fault| fault.condition));
+    known.insert(Node::FALSE);
+    for &source in &setup.network {
+        let Some(efficiency) = &setup.firing(source).efficiency else {
+            continue;
+        };
+        let values = efficiency
+            .arms
+            .iter()
+            .map(|arm| arm.written)
+            .chain([efficiency.last_written]);
+        let values = Vec::from_iter(values.map(|value| simulation.of(circuit, value)));
+        let overall = written.overall.get(&source).map(|&overall| Overall {
+            numerator: simulation.of(circuit, overall.numerator),
+            remaining: simulation.of(circuit, overall.remaining),
+            ..overall
+        });
+        let own = of_efficiency(
+            setup,
+            circuit,
+            source,
+            written.expected[&source],
+            values,
+            overall,
+        );
+        faults.extend(
+            own.into_iter()
+                .filter(|fault| known.insert(fault.condition)),
+        );
+    }
+}
+
+/// `values` are those of the arms, the last one included.
+fn of_efficiency(
+    setup: &Setup,
+    circuit: &mut Circuit,
+    source: Source,
+    expected: Node,
+    values: Vec<Node>,
+    overall: Option<Overall>,
+) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    for &value in &values {
+        if !is_probability(circuit, value, expected) {
+            let wrong = outside(circuit, value, Node::ZERO, Node::ONE);
+            let (kind, condition) = (FaultKind::Efficiency(source), circuit.and(expected, wrong));
+            faults.push(match setup.leg(source) {
+                Some(leg) => Fault::of_objects(circuit, leg.objects, kind, condition, value),
+                None => Fault::of_event(kind, condition, value),
+            });
+        }
+    }
+    if let (Some(overall), Some(&last)) = (overall, values.last()) {
+        let wrong = inconsistent(circuit, &overall);
+        let condition = circuit.and(expected, wrong);
+        faults.push(Fault::of_event(FaultKind::Overall(source), condition, last));
+    }
+    faults
+}
+
+impl Fault {
+    fn of_event(kind: FaultKind, condition: Node, value: Node) -> Self {
+        Self {
+            kind,
+            condition,
+            value,
+            of_object: None,
+        }
+    }
+
+    /// Holds if it does for any object, and has the value of the last such.
+    fn of_objects(
+        circuit: &mut Circuit,
+        objects: usize,
+        kind: FaultKind,
+        of_one: Node,
+        value: Node,
+    ) -> Self {
+        let keep_last =
+            |circuit: &mut Circuit, last: &[Node]| vec![circuit.select(of_one, value, last[0])];
+        Self {
+            kind,
+            condition: any_object(circuit, objects, of_one),
+            value: circuit.fold_objects(objects, &[Node::ZERO], keep_last)[0],
+            of_object: Some((objects, of_one)),
+        }
+    }
+}
+
+/// Whether any of the faults holds. The objects of a block are counted once for all.
+pub(super) fn any<'a>(circuit: &mut Circuit, faults: impl Iterator<Item = &'a Fault>) -> Node {
+    let mut blocks = BTreeMap::<usize, Node>::new();
+    let mut any = Node::FALSE;
+    for fault in faults {
+        match fault.of_object {
+            Some((objects, of_one)) => {
+                let any = blocks.entry(objects).or_insert(Node::FALSE);
+                *any = circuit.or(*any, of_one);
+            }
+            None => any = circuit.or(any, fault.condition),
+        }
+    }
+    blocks.into_iter().fold(any, |any, (objects, of_one)| {
+        let of_block = any_object(circuit, objects, of_one);
+        circuit.or(any, of_block)
+    })
+}
+
+/// The index of the first fault that `counts` and holds, or NaN, and its value.
+pub(super) fn diagnosis(
+    circuit: &mut Circuit,
+    faults: &[Fault],
+    counts: impl Fn(&Fault) -> bool,
+) -> [Node; 2] {
+    let (mut first, mut value) = (circuit.number(f64::NAN), Node::ZERO);
+    for (index, fault) in faults
+        .iter()
+        .enumerate()
+        .rev()
+        .filter(|(_, fault)| counts(fault))
+    {
+        let index = circuit.number(index as f64);
+        first = circuit.select(fault.condition, index, first);
+        value = circuit.select(fault.condition, fault.value, value);
+    }
+    [first, value]
+}
+
+fn any_object(circuit: &mut Circuit, objects: usize, condition: Node) -> Node {
+    let count = circuit.count(objects, condition);
+    circuit.compare(count, Comparison::Gt, Node::ZERO)
 }
 
 fn inconsistent(circuit: &mut Circuit, overall: &Overall) -> Node {

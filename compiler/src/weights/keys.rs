@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::circuit::{Circuit, Node, Op};
+use crate::circuit::{Circuit, Node, Op, Over};
 
 /// A key is 2^52 plus a whole number, whose bits are then the low bits of the `f64`.
 const BITS_PER_KEY: usize = 52;
@@ -19,10 +19,13 @@ pub struct Keys {
     pub numbers: Vec<Node>,
 }
 
-/// None where the roots read a var other than through a condition or a bin.
+/// None where the roots read objects, or a var other than through a condition or a bin.
 pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
     let mut read_columns = FxHashSet::default();
     for node in circuit.cone(roots) {
+        if let [Over::Objects(_)] = circuit.loops(node) {
+            return None;
+        }
         let is_column = matches!(circuit.op(node), Op::Var(_) | Op::Flag(_));
         if is_column
             || circuit
