@@ -1,5 +1,8 @@
-//! What the macros do. Tokens are printed to text, so that one front end reads macros and files,
-//! and errors are mapped back to the tokens.
+//! What the macros do.
+//!
+//! A setup must mean the same in a macro as in a file, and one front end should read both. So the
+//! macro's tokens are printed to text, which is compiled as a file's would be. The place of each
+//! token in that text is remembered, so that errors can point at the tokens.
 
 use std::fmt::Write;
 use std::iter::Peekable;

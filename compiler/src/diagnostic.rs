@@ -1,4 +1,7 @@
-//! Errors and warnings about a setup. They hold byte ranges only, and meet the text when rendered.
+//! Errors, warnings and notes about a setup.
+//!
+//! The same diagnostic is shown as a snippet of a file, or on the tokens of a macro. So it holds
+//! only byte ranges, and meets the text when it is rendered.
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
@@ -214,12 +217,15 @@ impl Errors {
     }
 }
 
-/// A name in backticks, cut short if it would swamp a message.
+/// The most characters of a name that a message repeats.
+const LONGEST_QUOTE: usize = 120;
+
+/// A name in backticks, cut short if it would swamp a message, and safe to print.
 pub fn quoted(name: &str) -> String {
-    match name.char_indices().nth(120) {
-        Some((end, _)) => format!("`{}...`", &name[..end]),
-        None => format!("`{name}`"),
-    }
+    let shown = |c| if is_unprintable(c) { '\u{fffd}' } else { c };
+    let mut characters = name.chars().map(shown);
+    let start: String = characters.by_ref().take(LONGEST_QUOTE).collect();
+    format!("`{start}{}`", characters.next().map_or("", |_| "..."))
 }
 
 /// The candidate that `name` is most likely a misspelling of.

@@ -8,6 +8,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::printable::printable;
+
 /// The largest setup, in bytes.
 pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
 
@@ -147,7 +149,7 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let path = self.path.display();
+        let path = printable(&self.path.to_string_lossy());
         match &self.cause {
             Cause::Io(error) => write!(f, "cannot read {path}: {error}"),
             Cause::TooLarge => write!(f, "{path}: {}", too_large()),

@@ -31,19 +31,26 @@ impl Checker<'_> {
         let nominal: Vec<_> = parts.iter().map(|value| value.node).collect();
         let written: Vec<_> = parts.iter().map(|value| value.written).collect();
         let node = self.map(x.node, &rising, &nominal);
+        let mut as_written = node;
+        if written != nominal {
+            as_written = self.uncertain_map(x.node, &rising, &written);
+            self.remember(as_written, x.node, &rising, &written);
+        }
         Some(Value {
             node,
-            written: match written == nominal {
-                true => node,
-                false => self.uncertain_map(x.node, &rising, &written),
-            },
+            written: as_written,
             reads: Reads::of(parts.iter().chain([&x])),
         })
     }
 
-    /// Builds a map, and remembers it as a `binned` for the views.
     fn map(&mut self, x: Node, edges: &[f64], values: &[Node]) -> Node {
         let node = self.setup.circuit.binned(x, edges, values);
+        self.remember(node, x, edges, values);
+        node
+    }
+
+    /// Lets the views show a node as the `binned` that it came from.
+    fn remember(&mut self, node: Node, x: Node, edges: &[f64], values: &[Node]) {
         let operands = [&[x], values].concat();
         if operands.iter().all(|&operand| operand < node)
             && self.setup.circuit.constant(node).is_none()
@@ -54,7 +61,6 @@ impl Checker<'_> {
                 .entry(node)
                 .or_insert(Binned { edges, operands });
         }
-        node
     }
 
     fn uncertain_map(&mut self, x: Node, edges: &[f64], values: &[Node]) -> Node {

@@ -63,7 +63,13 @@ impl Checker<'_> {
                 "the name of a column cannot start or end with a blank",
             )
         } else if RESERVED_COLUMNS.contains(&column) {
-            Diagnostic::error(span, format!("the column {shown} is reserved"))
+            let error = Diagnostic::error(span, format!("the column {shown} is reserved"));
+            match column {
+                "run" | "block" | "luminosityBlock" => error.help(
+                    "for a number that depends on the run, declare a `param` and give it a column in the run table",
+                ),
+                _ => error,
+            }
         } else if let Some(&first) = self.columns.get(column) {
             let error = Diagnostic::error(span, format!("the column {shown} is taken twice"))
                 .label(first, "first taken here");

@@ -64,6 +64,16 @@ impl<'a> Checker<'a> {
     fn prescale(&mut self, field: &Field, source: Source) -> Option<f64> {
         let expr = self.plain(field)?;
         let value = self.number(expr)?;
+        if let Some(span) = value.reads.input {
+            return self.fail(
+                Diagnostic::error(span, "`prescale` must be a constant")
+                    .label(span, "this varies with the event or the run")
+                    .help(match value.reads.param {
+                        Some(_) => "drop the field: the prescale is then a column of the run table",
+                        None => "for a prescale that each event stores in the var `d`, write `prescale: 1, efficiency: 1 / d`",
+                    }),
+            );
+        }
         let prescale = self.constant(value, "`prescale`")?;
         if prescale >= 1.0 && prescale.is_finite() {
             self.facts.get_mut(&source)?.prescale = Some(expr.span);

@@ -60,10 +60,10 @@ pub fn starts_declaration(tokens: &[Spanned<'_>]) -> bool {
         return false;
     };
     match first {
+        Counter | Nested | Objects | Leg | Nuisance => true,
         Division => *second == OpenBrace,
         Chain if *second == OpenParenthesis => true,
-        Var | Flag | Param | Let | Level | Item | Element | Chain | Coherent | Counter | Nested
-        | Objects | Leg | Nuisance => {
+        Var | Flag | Param | Let | Level | Item | Element | Chain | Coherent => {
             matches!(second, Name(_)) || (second.is_reserved() && *second != As)
         }
         _ => false,

@@ -1,6 +1,7 @@
 //! Tests of the compiler through its public interface.
 
 mod expansion;
+mod extensions;
 mod language;
 mod limits;
 mod mistakes;

@@ -68,8 +68,49 @@ fn rules_hold_through_other_declarations() {
 }
 
 #[test]
+fn a_misplaced_declaration_causes_no_other_errors() {
+    assert_marked("«leg» l; item a { requires: has(l) }");
+    assert_marked(
+        "objects o { var x; «param» p; leg l { efficiency: p } «item» a; } item b { efficiency: p }",
+    );
+    assert_marked("objects o { var «x»; leg l { efficiency: x } } var x; item a { efficiency: x }");
+    assert_marked("objects o { leg l as \"c\" { «mached»: true } } item a;");
+    assert_marked("var «x» counter a; item a; nested «;» objects «{» } nuisance «1»;");
+}
+
+#[test]
+fn rules_on_sets_and_objects_hold_through_other_declarations() {
+    let muons = "objects o { var x; leg l; } element e { requires: has(l) }";
+    assert_marked(&format!(
+        "{muons} item a {{ efficiency: {{ «!e => 1», overall => 1 }} }}"
+    ));
+    assert_marked(&format!(
+        "{muons} item a {{ requires: e, stored: «false» }} item b; chain b;"
+    ));
+    assert_marked(
+        "item a { efficiency: 1 } element e { efficiency: { actual(a) => 1, else => 0 } }
+         item b { requires: !e } item c { requires: raw(b) } nested «c», a;",
+    );
+    assert_marked(
+        "nuisance n; let a = 0 * n; let b = if true { 1 } else { a }; let c = «b» > 1; item i;",
+    );
+    assert_marked("var x; let a = data_mc(1, 1); item i { efficiency: binned(x, [0, «a»], [1]) }");
+    assert_marked(&format!(
+        "{muons} item a {{ requires: «has(65_535 * l, l)» }}"
+    ));
+}
+
+#[test]
 fn no_damage_to_a_setup_causes_a_panic() {
-    let text = crate::case("changing_runs").replace("Prescales", "Préscales");
+    damage(&crate::case("changing_runs").replace("Prescales", "Préscales"));
+    damage(
+        "setup s { nuisance n; objects o as \"O\" { var x; let f = binned(x, [0, 1], [measured(1, 2)]);
+         leg l { efficiency: data_mc(f, n), matched: true } leg k { requires: l } nested l; }
+         level L { item a { requires: has(2 * (l && !k), k) } item b { prescale: 2 } } counter a, b; }",
+    );
+}
+
+fn damage(text: &str) {
     let cuts: Vec<_> = text
         .match_indices([' ', ';', '{', '}', '('])
         .map(|(at, _)| at)
