@@ -1,17 +1,22 @@
-//! Warnings on chains and regions.
+//! Warnings on chains and regions: those that have no effect, and those that cost much.
 
 use std::collections::BTreeSet;
 
-use super::listed;
+use super::seeds::ways;
 use super::solver::Solver;
+use super::words::listed;
 use crate::circuit::Node;
 use crate::compiled::Compiled;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::parts::{Part, Topology};
 use crate::setup::{Condition, Setup};
 
-/// The most ways of accepting an event that are tried for one chain.
-const MOST_WAYS: usize = 256;
+/// A part is worth a warning from this many operations on. Fewer take microseconds an event, which
+/// is less than reading it, and compile in seconds.
+const COSTLY_OPERATIONS: usize = 10_000;
+
+/// A part that takes fewer operations for each item is merely large.
+const COSTLY_OPERATIONS_PER_ITEM: usize = 10;
 
 /// How often one chain may be tried on the bits of another, in all.
 const MOST_COMPARISONS: usize = 1 << 22;
@@ -149,36 +154,15 @@ impl<'a> Cover<'a> {
     }
 }
 
-/// The sets of actual bits that suffice for a condition of a chain.
-fn ways(condition: &Condition) -> Option<Vec<Vec<usize>>> {
-    let short = |ways: Vec<Vec<usize>>| {
-        Some(ways).filter(|ways| ways.len() <= MOST_WAYS && ways[0].len() <= MOST_WAYS)
-    };
-    match condition {
-        Condition::Actual(item) => Some(vec![vec![*item]]),
-        Condition::Any(parts) => parts.iter().try_fold(Vec::new(), |mut all, part| {
-            all.extend(ways(part)?);
-            short(all)
-        }),
-        Condition::All(parts) => parts.iter().try_fold(vec![Vec::new()], |all, part| {
-            let more = ways(part)?;
-            short(
-                all.iter()
-                    .flat_map(|way| more.iter().map(move |rest| [&way[..], rest].concat()))
-                    .take(MOST_WAYS + 1)
-                    .collect(),
-            )
-        }),
-        _ => None,
-    }
-}
-
-/// Parts that are none of the paper's simple configurations.
+/// Parts that are none of the paper's simple configurations, and that cost much for it.
 pub fn entangled(compiled: &Compiled) -> Vec<Diagnostic> {
     let (setup, circuit) = (&compiled.setup, compiled.circuit());
-    let parts = compiled.parts().iter();
-    let parts =
-        parts.filter(|part| !part.factorises(circuit) && part.topology(setup) == Topology::General);
+    let parts = compiled.parts().iter().filter(|part| {
+        let linear = COSTLY_OPERATIONS_PER_ITEM * part.items(setup).len();
+        part.operations(circuit) >= COSTLY_OPERATIONS.max(linear)
+            && !part.factorises(circuit)
+            && part.topology(setup) == Topology::General
+    });
     let warning = |part: &Part| {
         let items = part.items(setup);
         let (count, operations) = (items.len(), part.operations(circuit));

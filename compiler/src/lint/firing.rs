@@ -1,22 +1,27 @@
-//! Warnings on how items and elements fire.
+//! Warnings on how items, elements and legs fire: their regions, arms and efficiencies.
 
+use super::peak::Peaks;
 use super::solver::{Answer, Solver};
 use crate::circuit::{Comparison, Node};
 use crate::compiled::Compiled;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::diagnostic::{Diagnostic, Span, quoted};
 use crate::setup::{Condition, Efficiency, Source};
-use crate::view::describe_condition;
 use crate::weights::FaultKind;
 
 /// What rounding may add to an efficiency that is exactly 0 or 1.
 const ROUNDING: f64 = 1e-9;
 
+/// A curve that peaks above this is a warning. A lower peak may lie where no event does.
+const IMPLAUSIBLE_PEAK: f64 = 2.0;
+
 pub fn warnings(compiled: &Compiled, solver: &mut Solver) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
+    let mut peaks = Peaks::new();
     for &source in &compiled.setup.network {
         let mut lint = Lint {
             compiled,
             solver,
+            peaks: &mut peaks,
             source,
             warnings: &mut warnings,
         };
@@ -27,6 +32,7 @@ pub fn warnings(compiled: &Compiled, solver: &mut Solver) -> Vec<Diagnostic> {
 
 struct Lint<'a> {
     compiled: &'a Compiled,
+    peaks: &'a mut Peaks,
     solver: &'a mut Solver,
     source: Source,
     warnings: &'a mut Vec<Diagnostic>,
@@ -80,8 +86,10 @@ impl Lint<'_> {
     }
 
     fn values(&mut self, efficiency: &Efficiency) {
-        let arms = efficiency.arms.iter().map(|arm| (arm.value, arm.span));
-        for (value, span) in arms.chain([(efficiency.last, efficiency.span)]) {
+        let arms = (efficiency.arms.iter()).map(|arm| (arm.value, arm.written, arm.span));
+        for (value, written, span) in
+            arms.chain([(efficiency.last, efficiency.last_written, efficiency.span)])
+        {
             let circuit = self.compiled.circuit();
             // In a map, NaN marks a bin without a measurement.
             let cells = circuit
@@ -98,8 +106,32 @@ impl Lint<'_> {
                     )
                     .help("accepted events that get it weigh NaN: write a fraction, such as 0.95"),
                 );
+            } else {
+                self.peak(written, span);
             }
         }
+    }
+
+    fn peak(&mut self, efficiency: Node, span: Span) {
+        let region = self.solver.expected[&self.source];
+        let peak = self.peaks.find(&self.solver.circuit, efficiency, region);
+        let Some(peak) = peak.filter(|&peak| peak > 1.0 + ROUNDING) else {
+            return;
+        };
+        let effect = "accepted events that get more than 1 weigh NaN";
+        self.warnings.push(if peak > IMPLAUSIBLE_PEAK {
+            Diagnostic::warning(span, format!("this efficiency reaches {peak:.1}")).help(format!(
+                "{effect}: write a fraction, such as 0.95, and not per cent"
+            ))
+        } else {
+            Diagnostic::note(
+                span,
+                format!("this efficiency can exceed 1, by {:.1e}", peak - 1.0),
+            )
+            .help(format!(
+                "{effect}: if there are such events, cap it with `min(..., 1)`"
+            ))
+        });
     }
 
     fn overall(&mut self, efficiency: &Efficiency) {
@@ -113,7 +145,7 @@ impl Lint<'_> {
             circuit.compare(remaining, Comparison::Gt, highest),
         ];
         let outside = circuit.any(outside);
-        let outside = circuit.and(self.compiled.expected(self.source), outside);
+        let outside = circuit.and(self.solver.expected[&self.source], outside);
         let mut faults = self.compiled.weights.faults.iter();
         let fault = faults.find(
             |fault| matches!(fault.kind, FaultKind::Overall(source) if source == self.source),
@@ -152,21 +184,18 @@ impl Lint<'_> {
             if matches!(condition, Condition::All(_)) || matches!(part, Condition::Any(_)) {
                 continue;
             }
-            let circuit = &mut self.solver.circuit;
-            let possible = part.can_be(
-                true,
-                circuit,
-                &|source| compiled.expected(source),
-                &|_, _| Node::TRUE,
-            );
+            let Solver {
+                circuit, expected, ..
+            } = &mut *self.solver;
+            let possible = part.can_be(true, circuit, &|source| expected[&source], &|_, _| {
+                Node::TRUE
+            });
             let impossible = circuit.not(possible);
-            let gap = circuit.and(compiled.expected(self.source), impossible);
+            let gap = circuit.and(expected[&self.source], impossible);
             if let Answer::Sometimes(_) = self.solver.find(gap, Node::ZERO) {
                 let name = compiled.setup.name_of(self.source);
-                let (item, alternative) = (
-                    quoted(&name.text),
-                    quoted(&describe_condition(&compiled.setup, part)),
-                );
+                let (item, alternative) =
+                    (quoted(&name.text), quoted(&compiled.setup.describe(part)));
                 let message =
                     format!("{item} is expected where its alternative {alternative} is not");
                 self.warnings.push(Diagnostic::warning(name.span, message).help(format!(

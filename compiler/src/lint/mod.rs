@@ -1,28 +1,36 @@
-//! Warnings: what has a meaning, but is likely a slip or breaks one of the paper's rules of design.
+//! Warnings and notes: what has a meaning, but is likely a slip or breaks one of the paper's rules
+//! of design.
 //!
-//! Each says what to do. All searches have budgets in steps, and stay silent where one runs out.
+//! People run these with `--deny-warnings`, so a sound setup must get no warning, also from a later
+//! release. What may be intended is therefore a note. Each finding says what to do.
+//!
+//! A setup can be large, so every search has a budget in steps, and stays silent once that is spent.
 
 mod chains;
 mod counters;
 mod firing;
 mod names;
+mod peak;
 mod runs;
+mod seeds;
+mod sets;
 mod solver;
+mod words;
 
 pub use self::counters::Counters;
 pub use self::runs::Row;
+use self::seeds::Seeds;
 use self::solver::Solver;
 use crate::compiled::Compiled;
-use crate::diagnostic::{Diagnostic, MAX_ERRORS, quoted};
-
-/// How many names a message lists.
-const MOST_LISTED: usize = 5;
+use crate::diagnostic::{Diagnostic, MAX_ERRORS};
+use crate::setup::Setup;
 
 /// The warnings and notes on a setup, on the `rows` of its run table if there are any, and on
 /// downscaling by `counters` if that is how it was done. They come in the order of the text.
 pub fn lint(compiled: &Compiled, rows: &[Row<'_>], counters: Option<Counters>) -> Vec<Diagnostic> {
     let setup = &compiled.setup;
-    let mut solver = Solver::new(compiled);
+    let mut solver = Solver::new(setup);
+    let seeds = Seeds::new(setup);
     let table = runs::CheckedRows::new(setup, rows);
     let kinds = [
         names::unused(setup),
@@ -31,13 +39,19 @@ pub fn lint(compiled: &Compiled, rows: &[Row<'_>], counters: Option<Counters>) -
         chains::useless(setup, &mut solver),
         chains::entangled(compiled),
         table.warnings(),
-        counters.map_or_else(Vec::new, |counters| {
-            counters.warnings(&table, &mut Solver::new(compiled))
-        }),
+        sets::counters_on_other_seeds(setup, &seeds),
+        sets::independent_thresholds(setup),
+        sets::unmatched_regions(setup),
+        counters::findings(counters, &table, &seeds),
     ];
     let mut all: Vec<_> = kinds.into_iter().flat_map(shortened).collect();
     all.sort_by_key(|warning| warning.span.start);
     all
+}
+
+/// The warnings on rows in which chains are disabled, where weights by run miss events.
+pub fn disabled_chains(setup: &Setup, rows: &[Row<'_>]) -> Vec<Diagnostic> {
+    shortened(runs::CheckedRows::new(setup, rows).disabled_chains())
 }
 
 fn shortened(mut warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {
@@ -49,17 +63,4 @@ fn shortened(mut warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {
         ));
     }
     warnings
-}
-
-/// "`a`, `b` and 3 more".
-fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
-    let count = names.len();
-    let mut words: Vec<_> = names.take(MOST_LISTED).map(quoted).collect();
-    words.extend((count > MOST_LISTED).then(|| format!("{} more", count - MOST_LISTED)));
-    let last = words.pop().unwrap_or_default();
-    if words.is_empty() {
-        last
-    } else {
-        format!("{} and {last}", words.join(", "))
-    }
 }

@@ -1,10 +1,12 @@
-//! Warnings on a run table.
+//! Warnings on a run table: disabled chains and items, and prescales that call for averaging.
+//!
+//! A table can have a million rows, but few that differ. So equal rows are gathered first.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::listed;
+use super::words::{listed, percent};
 use crate::diagnostic::{Diagnostic, Span, quoted};
 use crate::setup::{Chain, Condition, Setup};
 
@@ -154,7 +156,7 @@ impl<'a> CheckedRows<'a> {
         periods.into_values()
     }
 
-    fn disabled_chains(&self) -> Vec<Diagnostic> {
+    pub fn disabled_chains(&self) -> Vec<Diagnostic> {
         let chains = &self.setup.chains;
         let disabled = by_marks(
             chains
@@ -287,11 +289,4 @@ fn by_marks(members: impl Iterator<Item = (usize, Vec<bool>)>) -> Vec<(Vec<bool>
     let mut gathered: Vec<_> = gathered.into_iter().collect();
     gathered.sort_by_key(|(_, members)| members[0]);
     gathered
-}
-
-/// A share in per cent, to two digits.
-pub fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    let decimals = (1.0 - libm::log10(percent).floor()).clamp(0.0, 9.0) as usize;
-    format!("{percent:.decimals$}%")
 }

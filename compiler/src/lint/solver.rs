@@ -1,19 +1,26 @@
-//! Whether a condition on the event and on bits can hold, by trying every case that differs.
+//! Decides whether a condition on the event and on bits can hold.
 //!
-//! Different expressions are taken to vary independently. So "never" is certain, and "sometimes"
-//! could be wrong where two of them are tied, as `pt` and `2 * pt` are.
+//! Several warnings say that something never happens, and must be sure of it. Each random draw
+//! becomes a free flag, each number is tried around the thresholds that it is compared with, and
+//! all combinations are evaluated.
+//!
+//! Different expressions, the members of a set and most pairs of `has` are taken to vary
+//! independently. That only adds cases. So "never" is certain, while "sometimes" could be wrong
+//! where two things are tied, as `pt` and `2 * pt` are.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::{Circuit, Function, Node, Op};
-use crate::compiled::Compiled;
-use crate::setup::{Condition, Setup, Source};
+use crate::setup::{Condition, Has, Setup, Source};
 
 /// The nodes that one question, and all questions together, may evaluate.
 const STEPS_PER_QUESTION: usize = 1 << 20;
 const STEPS: usize = 1 << 25;
+
+/// How many `has` are compared with each other, to see which imply which.
+const MOST_COMPARED_HAS: usize = 256;
 
 pub struct Solver {
     pub circuit: Circuit,
@@ -22,6 +29,9 @@ pub struct Solver {
     /// Each raw bit, and each actual bit, over the event and one flag for each draw.
     raw: FxHashMap<Source, Node>,
     actual: Vec<Node>,
+    /// Each expected bit with what it inherits, but for what it would inherit from a `has`.
+    pub expected: FxHashMap<Source, Node>,
+    has: Vec<Node>,
     flags: usize,
     steps: usize,
 }
@@ -35,8 +45,8 @@ pub enum Answer {
 }
 
 impl Solver {
-    pub fn new(compiled: &Compiled) -> Self {
-        let (setup, circuit) = (&compiled.setup, compiled.circuit().clone());
+    pub fn new(setup: &Setup) -> Self {
+        let circuit = setup.circuit.clone();
         let regions = setup
             .division
             .iter()
@@ -59,21 +69,27 @@ impl Solver {
             comparisons,
             raw: FxHashMap::default(),
             actual: Vec::new(),
+            expected: FxHashMap::default(),
+            has: Vec::new(),
             flags: setup.flags.len(),
             steps: STEPS,
         };
-        setup
-            .network
-            .iter()
-            .for_each(|&source| solver.add(setup, source));
+        // Legs read only legs, and everything else may read them through a `has`.
+        let (legs, others): (Vec<_>, Vec<_>) =
+            (setup.network.iter()).partition(|&&source| setup.leg(source).is_some());
+        legs.into_iter().for_each(|leg| solver.add(setup, leg));
+        solver.add_has(&setup.has);
+        others
+            .into_iter()
+            .for_each(|source| solver.add(setup, source));
         solver
     }
 
     fn add(&mut self, setup: &Setup, source: Source) {
         let firing = setup.firing(source);
         let fired = match &firing.efficiency {
-            Some(plain) if plain.arms.is_empty() && plain.last == Node::ONE => Node::TRUE,
-            Some(plain) if plain.arms.is_empty() && plain.last == Node::ZERO => Node::FALSE,
+            Some(plain) if plain.arms.is_empty() && plain.last_written == Node::ONE => Node::TRUE,
+            Some(plain) if plain.arms.is_empty() && plain.last_written == Node::ZERO => Node::FALSE,
             _ => self.draw(),
         };
         let required = firing
@@ -82,6 +98,9 @@ impl Solver {
             .map_or(Node::TRUE, |requires| self.bits(requires));
         let raw = self.circuit.all([firing.expected, required, fired]);
         self.raw.insert(source, raw);
+        let earlier = |bit| self.expected[&bit];
+        let expected = firing.expected_bit(&mut self.circuit, &earlier, &|_, _| Node::TRUE);
+        self.expected.insert(source, expected);
         if let Source::Item(item) = source {
             let kept = if setup.items[item].prescale == Some(1.0) {
                 Node::TRUE
@@ -89,6 +108,29 @@ impl Solver {
                 self.draw()
             };
             self.actual.push(self.circuit.and(raw, kept));
+        }
+    }
+
+    /// A `has` is a flag, joined with the flags of those that ask for less.
+    fn add_has(&mut self, all: &[Has]) {
+        let flags: Vec<_> = all.iter().map(|_| self.draw()).collect();
+        for (index, has) in all.iter().enumerate() {
+            let is_impossible = has.arguments.iter().any(|(_, condition)| {
+                let met = self.bits(condition);
+                self.never([met])
+            });
+            let others = if index < MOST_COMPARED_HAS {
+                MOST_COMPARED_HAS
+            } else {
+                0
+            };
+            let implied =
+                (all.iter().zip(&flags).take(others)).filter(|(other, _)| implies(has, other));
+            let holds = self
+                .circuit
+                .all(implied.map(|(_, &flag)| flag).chain([flags[index]]));
+            self.has
+                .push(if is_impossible { Node::FALSE } else { holds });
         }
     }
 
@@ -102,7 +144,7 @@ impl Solver {
         match condition {
             Condition::Raw(source) => self.raw[source],
             Condition::Actual(item) => self.actual[*item],
-            Condition::Has(_) => self.draw(),
+            Condition::Has(has) => self.has[*has],
             Condition::Not(inner) => {
                 let inner = self.bits(inner);
                 self.circuit.not(inner)
@@ -189,10 +231,10 @@ impl Solver {
                         .or_insert_with(|| vec![f64::NAN, 0.0])
                         .extend([edge.next_down(), edge, edge.next_up()]);
                 }
-                (Op::Flag(_) | Op::Test(_), ..) | (_, true, None) => {
+                (Op::Flag(_) | Op::ObjectFlag { .. } | Op::Test(_), ..) | (_, true, None) => {
                     _ = axes.insert(node, vec![1.0, 0.0])
                 }
-                (Op::Var(_) | Op::Param(_) | Op::Keep(_), ..) => return None,
+                (op, ..) if op.apply([0.0; 3], self.circuit.tables()).is_none() => return None,
                 _ => {}
             }
         }
@@ -209,4 +251,11 @@ impl Solver {
         }
         Some(axes)
     }
+}
+
+/// Whether `has` asks for all that `other` does, argument by argument.
+fn implies(has: &Has, other: &Has) -> bool {
+    let asked = || has.arguments.iter().take(MOST_COMPARED_HAS);
+    (other.arguments.iter())
+        .all(|(least, wanted)| asked().any(|(count, one)| count >= least && one == wanted))
 }

@@ -24,7 +24,6 @@ use std::fmt;
 use self::formula::Formula;
 use self::patterns::{MAX_PATTERN_TERMS, PatternSum};
 use self::symbolic::Symbolic;
-pub(crate) use self::symbolic::condition as describe_condition;
 pub(crate) use self::term::number;
 use crate::compiled::Compiled;
 use crate::diagnostic::{closest, quoted};

@@ -46,6 +46,14 @@ fn assert_warns(body: &str, expected: &[&str]) {
     assert_with(body, &[], None, expected);
 }
 
+fn notes(body: &str, table: Rows<'_>, counters: Option<Counters>) -> Vec<String> {
+    let source = Source::new("s.trg", format!("setup s {{\n{body}\n}}"));
+    let notes = findings(&source, table, counters)
+        .into_iter()
+        .filter(|one| !one.is_warning());
+    notes.map(|note| note.render(&source)).collect()
+}
+
 #[test]
 fn arms_that_never_apply() {
     let arms = |arms: &str| {
@@ -178,10 +186,32 @@ fn an_alternative_with_a_narrower_region() {
 }
 
 #[test]
-fn a_part_that_does_not_factorise() {
-    let chains = "level A { item a; item b; } level B { item c; item d; } chain (a || b) -> c; chain b -> d;";
-    assert_warns(chains, &["2 chains over 4 items"]);
-    assert_warns(&format!("{chains} chain a -> d;"), &[]);
+fn only_a_costly_part_that_does_not_factorise() {
+    assert_warns(
+        "level L1 {
+            item a { efficiency: 0.9 } item b { requires: raw(a), efficiency: 0.8 }
+            item c { requires: raw(b), efficiency: 0.7, prescale: 1 }
+            item ht { efficiency: { raw(c) => 0.95, else => 0.5 }, prescale: 1 }
+        }
+        level HLT { item x { efficiency: 0.9 } item y { requires: raw(x), efficiency: 0.8 } item h { efficiency: 0.9 } }
+        chain a -> x; chain b -> y; chain (c || ht) -> h;",
+        &[],
+    );
+    // A path for each pair of seeds ties every seed to every other.
+    let pairs: Vec<_> = (0..13).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
+    let seeds: String = (0..13).map(|a| format!("item s{a}; ")).collect();
+    let paths: String = pairs
+        .iter()
+        .map(|(a, b)| format!("item p{a}_{b}; "))
+        .collect();
+    let chains = pairs
+        .iter()
+        .map(|(a, b)| format!("chain (s{a} && s{b}) -> p{a}_{b};\n"));
+    let chains: String = chains.collect();
+    assert_warns(
+        &format!("level A {{ {seeds} }} level B {{ {paths} }}\n{chains}"),
+        &["78 chains over 91 items"],
+    );
 }
 
 #[test]
@@ -303,4 +333,117 @@ fn a_map_in_per_cent() {
     let map = |values| format!("var pt; item a {{ efficiency: binned(pt, [0, 1, 2], {values}) }}");
     assert_warns(&map("[nan, 0.95]"), &[]);
     assert_warns(&map("[0.5, 95]"), &["an efficiency of 95.0 is not"]);
+}
+
+#[test]
+fn a_curve_in_per_cent() {
+    let item = |fields: &str| format!("var pt; item a {{ efficiency: {fields} }}");
+    for wrong in [
+        "98 * fermi(pt, 20, 3), expected: pt > 15",
+        "49 * (1 + erf((pt - 20) / 4))",
+        "98 / (1 + exp((20 - pt) / 3))",
+        "98 * (1 - exp(-pt / 10))",
+        "fermi(pt, 20, 3) * binned(pt, [0, 10, 20, 30, 40, 50, 60], [1, 1, 1, 95, 1, 1])",
+        "{ raw(b) => if pt > 20 { 98 * tanh(pt) } else { 0 }, else => 0 }",
+        "data_mc(0.9, measured(98, 1)) * fermi(pt, 20, 3)",
+    ] {
+        assert_warns(
+            &format!("item b; {}", item(wrong)),
+            &["this efficiency reaches"],
+        );
+    }
+    for sound in [
+        "0.98 * fermi(pt, 20, 3)",
+        "98 * fermi(pt, 20, 3) / 100",
+        "pt / 100",
+        "min(98 * fermi(pt, 20, 3), 1)",
+        "4 * fermi(pt, 20, 3) * fermi(pt, 20, -3)",
+        "if pt > 50 { 98 * fermi(pt, 20, 3) } else { 0.5 }, expected: pt < 40",
+    ] {
+        assert_warns(&item(sound), &[]);
+        assert_eq!(notes(&item(sound), &[], None), [""; 0]);
+    }
+    let fitted = item("1.002 * fermi(pt, 20, 3)");
+    assert_warns(&fitted, &[]);
+    assert!(notes(&fitted, &[], None)[0].contains("can exceed 1, by 2.0e-3"));
+}
+
+/// Paths as the first release imported them. `p3` names the seeds of `p2` in another way.
+const PATHS: &str = "
+    level L1 {
+        item bias { efficiency: 1, stored: false, prescale: 1 }
+        item jet { efficiency: 1, stored: false, prescale: 1 }
+        item tau { efficiency: 1, stored: false, prescale: 1 }
+    }
+    level HLT { item p1 { efficiency: 1 } item p2 { efficiency: 1 } item p3 { efficiency: 1 } }
+    chain bias -> p1; chain (jet || tau) -> p2; chain (tau || (jet)) -> p3;";
+
+#[test]
+fn only_counters_behind_the_same_seeds_run_in_step() {
+    let table: Rows<'_> = &[(0, 1.0, &[16.0, 32.0, 8.0])];
+    assert_with(
+        PATHS,
+        table,
+        Some(COUNTERS),
+        &["`p2` and `p3` can run in step"],
+    );
+    assert_with(PATHS, &[(0, 1.0, &[30.0, 15.0, 2.0])], Some(COUNTERS), &[]);
+    let split = "level A { item a { prescale: 1 } item b { prescale: 1 } } level B { item x; item y; item z; }
+        chain (a || b) -> x; chain b -> y; chain a -> y; chain (a && b) -> z;";
+    assert_with(
+        split,
+        table,
+        Some(COUNTERS),
+        &["`x` and `y` can run in step"],
+    );
+    assert!(notes(split, table, None).is_empty());
+}
+
+#[test]
+fn an_earlier_import_gets_a_note_with_its_counter_sets() {
+    for table in [&[][..], &[(0, 1.0, &[16.0, 32.0, 8.0][..])]] {
+        assert_with(PATHS, table, None, &[]);
+        let notes = notes(PATHS, table, None);
+        assert!(
+            notes.len() == 1 && notes[0].ends_with("counter p2, p3;"),
+            "{notes:?}"
+        );
+    }
+    // Coprime prescales are independent, and no counter set takes a fraction.
+    assert!(notes(PATHS, &[(0, 1.0, &[30.0, 15.0, 2.0])], None).is_empty());
+    assert!(notes(PATHS, &[(0, 1.0, &[1.0, 2.5, 5.0])], None).is_empty());
+    assert!(notes(&format!("{PATHS} coherent p2, p3;"), &[], None).is_empty());
+}
+
+const THRESHOLDS: &str = "
+    level L1 {
+        item L1_HTT280 { efficiency: 0.6, stored: false, prescale: 1 }
+        item L1_HTT300 { efficiency: 0.5, stored: false, prescale: 1 }
+        item L1_ETM100 { efficiency: 0.4, stored: false, prescale: 1 }
+    }
+    level HLT { item path { efficiency: 1 } }
+    chain (L1_HTT280 || L1_HTT300 || L1_ETM100) -> path;";
+
+#[test]
+fn thresholds_that_are_taken_as_independent() {
+    assert_warns(THRESHOLDS, &[]);
+    assert!(notes(THRESHOLDS, &[], None)[0].contains("add `nested L1_HTT280, L1_HTT300;`"));
+    let ladder = THRESHOLDS.replace("efficiency: 0.5", "requires: raw(L1_HTT280)");
+    assert!(notes(&ladder, &[], None).is_empty());
+}
+
+#[test]
+fn an_unused_nuisance() {
+    assert_warns(
+        "nuisance a, b; item i { efficiency: 0.9 + 0.1 * a }",
+        &["`b` is never used"],
+    );
+}
+
+#[test]
+fn what_happens_only_in_simulation_happens() {
+    assert_warns(
+        "item a { efficiency: data_mc(1, 0.9) } item b { efficiency: { raw(a) => 1, else => 0.5 } }",
+        &[],
+    );
 }

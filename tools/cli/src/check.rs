@@ -7,6 +7,7 @@ use clap::Args;
 use unprescale::rows::Rows;
 use unprescale_compiler::Source;
 use unprescale_compiler::lint::{Counters, Row, lint};
+use unprescale_compiler::printable::printable;
 use unprescale_engine::Engine;
 
 use crate::Outcome;
@@ -60,9 +61,10 @@ impl Check {
         let _ = findings
             .iter()
             .try_for_each(|finding| writeln!(io::stderr(), "{}\n", finding.render(&source)));
+        let name = printable(source.name());
         let warned = counted(warnings, "warning");
         if self.deny_warnings && warnings > 0 {
-            return Err(format!("{}: {warned}, denied by --deny-warnings", source.name()).into());
+            return Err(format!("{}: {warned}, denied by --deny-warnings", name).into());
         }
         let setup = &engine.compiled().setup;
         let mut sizes = vec![
@@ -73,7 +75,7 @@ impl Check {
         Ok(writeln!(
             io::stderr(),
             "{}: {}; no errors, {warned}",
-            source.name(),
+            name,
             sizes.join(", ")
         )?)
     }

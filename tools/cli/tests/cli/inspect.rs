@@ -48,9 +48,13 @@ fn the_exit_status_tells_bad_input_from_bad_usage() {
             0,
             "no errors, no warnings",
         ),
-        ("check three_chains/setup.trg", 0, "no errors, 1 warning"),
         (
-            "check three_chains/setup.trg --deny-warnings",
+            "check turn_ons/setup.trg --runs turn_ons/runs.csv",
+            0,
+            "no errors, 1 warning",
+        ),
+        (
+            "check turn_ons/setup.trg --runs turn_ons/runs.csv --deny-warnings",
             1,
             "1 warning, denied",
         ),
