@@ -89,6 +89,15 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// Like [`run`], with code that reads and writes ROOT files.
+pub fn run_with_root(
+    arguments: impl IntoIterator<Item = OsString>,
+    root: impl unprescale_io::RootFormat + 'static,
+) -> u8 {
+    unprescale_io::supply_root(root);
+    run(arguments)
+}
+
 fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     error.downcast_ref().is_some_and(is_closed) || error.source().is_some_and(is_closed_pipe)

@@ -86,7 +86,7 @@ impl Weigh {
         let target = Target::create(self.output.as_deref(), &protected)?;
         let json = Document::start(self.summary, &protected)?;
         let inputs = self.reading.open(&self.events, weigher.selection())?;
-        let output = Extension::new(&inputs, target, self.keep.as_deref(), &self.column)?;
+        let output = Extension::new(&inputs, target, self.keep.as_deref(), &[&self.column])?;
         output.notes().iter().for_each(|note| tell("note", note));
 
         // A bar would be torn by rows on the same terminal.

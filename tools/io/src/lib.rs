@@ -1,31 +1,41 @@
-//! Files of events: CSV, gzipped or not, and Parquet. All is streamed, on several threads, in order.
+//! Reads and writes files of events: CSV, Parquet, and ROOT if a reader is supplied. Files of any
+//! size are streamed, on several threads, with results in the order of the events.
 //!
-//! A [`Selection`] says what to read. [`Inputs`] turns files into [`Batch`]es of it, or copies them with a column more.
-//! A [`Writer`] makes new files.
+//! A [`Selection`] names the columns to read, and [`Inputs`] turns files into [`Batch`]es of them.
+//! An [`Extension`] copies the files with columns added, and a [`Writer`] makes a new file. A format
+//! implements [`ReadEvents`] and [`WriteEvents`], in a folder of its own under `formats`.
+//!
+//! The interfaces of the command and of Python are kept from release to release; this one is not.
 
-mod arrays;
-mod atomic;
-mod batch;
-mod columns;
+// Each module uses only those above it.
 mod error;
-mod event_file;
-mod extend;
-mod inputs;
-mod open;
-mod print;
-mod selection;
-mod splice;
-#[cfg(test)]
-mod tests;
-mod typing;
-mod weigh;
+
+mod events;
+
+mod chunk;
+mod output;
+
+mod traits;
+
+mod formats;
+
+mod input;
 mod writer;
 
-pub use atomic::AtomicFile;
-pub use batch::Batch;
+mod extend;
+
+mod weigh;
+
+#[cfg(test)]
+mod tests;
+
+pub use chunk::{Chunk, Kind, Values};
 pub use error::FileError;
+pub use events::{Batch, Need, Plan, Role, Selection, Source};
 pub use extend::Extension;
-pub use inputs::Inputs;
-pub use selection::{Need, Plan, Selection, Source};
+pub use formats::root::{RootFormat, supply_root};
+pub use input::Inputs;
+pub use output::{AtomicFile, Target};
+pub use traits::{Encoded, Heading, ReadEvents, WriteEvents};
 pub use weigh::{WeighFiles, WeighFilesError};
-pub use writer::{Encoded, Encoder, Kind, Target, Values, Writer};
+pub use writer::{Encoder, Writer};

@@ -3,9 +3,11 @@
 use unprescale::VarColumn;
 use unprescale::internal::EventColumns;
 use unprescale::internal::Events;
-
-use crate::{Batch, Extension, FileError, Need, Selection};
 use unprescale_engine::weigh::{Census, Counts, Location, Sample, Summary, WeighError, Weigher};
+
+use crate::error::FileError;
+use crate::events::{Batch, Need, Selection};
+use crate::extend::Extension;
 
 /// Why files of events cannot be weighed.
 #[derive(Debug, thiserror::Error)]
@@ -91,7 +93,7 @@ impl WeighFiles for Weigher {
                     batch.locate(event)
                 })
             })?;
-            Ok::<_, WeighFilesError>((weights, counts))
+            Ok::<_, WeighFilesError>((vec![weights], counts))
         };
         output.write(work, |counts| {
             all.merge(counts);

@@ -50,7 +50,7 @@ fn run(bytes: &[u8]) -> Option<()> {
     let inputs = unless_refused(open(&from))?;
     let before = unless_refused(events(&inputs))?;
     let target = Target::create(Some(&to), &[]).unwrap();
-    let output = unless_refused(Extension::new(&inputs, target, None, "weight"))?;
+    let output = unless_refused(Extension::new(&inputs, target, None, &["weight"]))?;
     assert_readable(unless_refused(WEIGHER.weigh_files(output, |_| ()))?);
     assert_eq!(events(&open(&to).unwrap()).unwrap(), before);
     Some(())

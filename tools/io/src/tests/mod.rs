@@ -1,4 +1,5 @@
 mod parquet;
+mod supplied;
 
 use std::num::NonZero;
 use std::path::Path;
@@ -17,14 +18,14 @@ fn pt(event: u32) -> f64 {
 }
 
 fn write(path: &Path) {
-    let columns = [("run", Kind::Whole), ("pt", Kind::Number), ("a", Kind::Bit)]
+    let columns = [("run", Kind::U32), ("pt", Kind::F64), ("a", Kind::Bool)]
         .map(|(name, kind)| (name.to_owned(), kind));
     let mut writer = Writer::new(Target::create(Some(path), &[]).unwrap(), &columns).unwrap();
     for events in [0..100, 100..EVENTS] {
         let columns = vec![
-            Values::Whole(events.clone().collect()),
-            Values::Number(events.clone().map(pt).collect()),
-            Values::Bit(events.map(|event| event % 3 == 0).collect()),
+            Values::U32(events.clone().collect()),
+            Values::F64(events.clone().map(pt).collect()),
+            Values::Bool(events.map(|event| event % 3 == 0).collect()),
         ];
         writer
             .write(writer.encoder().encode(columns).unwrap())
@@ -66,12 +67,12 @@ fn every_format_extends_into_every_other_and_reads_back_exactly() {
             &inputs,
             Target::create(Some(&to), &[]).unwrap(),
             None,
-            "third",
+            &["third"],
         )
         .unwrap();
         let third = |batch: Batch| {
             Ok::<_, FileError>((
-                batch.run.iter().map(|&run| f64::from(run) / 3.0).collect(),
+                vec![batch.run.iter().map(|&run| f64::from(run) / 3.0).collect()],
                 (),
             ))
         };
@@ -97,14 +98,20 @@ fn every_format_extends_into_every_other_and_reads_back_exactly() {
 }
 
 #[test]
+fn the_runtime_and_the_compiler_blank_the_same_characters() {
+    let all = String::from_iter('\0'..=char::MAX);
+    assert!(unprescale::csv::printable(&all) == unprescale_compiler::printable::printable(&all));
+}
+
+#[test]
 fn a_run_with_a_point_for_thousands_is_copied_as_that_run() {
     let folder = tempfile::tempdir().unwrap();
     let [from, to] = ["from.csv", "to.csv"].map(|name| folder.path().join(name));
     std::fs::write(&from, "run;a;pt\n383.630;1;2,5\n1.001;0;3\n").unwrap();
     let inputs = open(&from, &[]);
     let target = Target::create(Some(&to), &[]).unwrap();
-    let ones = |batch: Batch| Ok::<_, FileError>((vec![1.0; batch.len()], ()));
-    let extension = Extension::new(&inputs, target, None, "w").unwrap();
+    let ones = |batch: Batch| Ok::<_, FileError>((vec![vec![1.0; batch.len()]], ()));
+    let extension = Extension::new(&inputs, target, None, &["w"]).unwrap();
     extension.write(ones, Ok).unwrap();
     assert_eq!(
         std::fs::read_to_string(to).unwrap(),

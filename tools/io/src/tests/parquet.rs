@@ -108,13 +108,13 @@ fn extend(paths: &[PathBuf], output: &str, keep: Option<&[&str]>) -> Result<Path
             .iter()
             .zip(&batch.actual)
             .map(|(&block, &bits)| f64::from(10 * block) + bits as f64);
-        Ok::<_, FileError>((values.collect(), ()))
+        Ok::<_, FileError>((vec![values.collect()], ()))
     };
     Extension::new(
         &inputs,
         Target::create(Some(&output), paths)?,
         keep.as_deref(),
-        "w",
+        &["w"],
     )?
     .write(work, Ok)?;
     Ok(output)

@@ -55,33 +55,28 @@ impl<'a> Record<'a> {
 
     fn header(&self, actual: &[usize], raw: &[usize]) -> Vec<(String, Kind)> {
         let setup = self.setup;
-        let mut header = vec![("run".to_owned(), Kind::Whole)];
+        let mut header = vec![("run".to_owned(), Kind::U32)];
         header.extend(
             self.schedule
                 .rows()
                 .has_blocks()
-                .then(|| ("block".to_owned(), Kind::Whole)),
+                .then(|| ("block".to_owned(), Kind::U32)),
         );
-        header.extend(
-            setup
-                .vars
-                .iter()
-                .map(|var| (var.column.clone(), Kind::Number)),
-        );
+        header.extend(setup.vars.iter().map(|var| (var.column.clone(), Kind::F64)));
         header.extend(
             setup
                 .flags
                 .iter()
-                .map(|flag| (flag.column.clone(), Kind::Bit)),
+                .map(|flag| (flag.column.clone(), Kind::Bool)),
         );
         header.extend(
             actual
                 .iter()
-                .map(|&item| (setup.items[item].column.clone(), Kind::Bit)),
+                .map(|&item| (setup.items[item].column.clone(), Kind::Bool)),
         );
         header.extend(
             raw.iter()
-                .map(|&item| (format!("{}_raw", setup.items[item].column), Kind::Bit)),
+                .map(|&item| (format!("{}_raw", setup.items[item].column), Kind::Bool)),
         );
         header
     }
@@ -132,27 +127,22 @@ impl<'a> Record<'a> {
         fn pick<T: Copy>(column: &[T], chosen: &[usize]) -> Vec<T> {
             chosen.iter().map(|&event| column[event]).collect()
         }
-        let mut columns = vec![Values::Whole(
+        let mut columns = vec![Values::U32(
             self.schedule.numbers(&pick(&events.rows, chosen)),
         )];
         columns.extend(
             self.schedule
                 .rows()
                 .has_blocks()
-                .then(|| Values::Whole(pick(&events.blocks, chosen))),
+                .then(|| Values::U32(pick(&events.blocks, chosen))),
         );
-        columns.extend(
-            events
-                .vars
-                .iter()
-                .map(|var| Values::Number(pick(var, chosen))),
-        );
+        columns.extend(events.vars.iter().map(|var| Values::F64(pick(var, chosen))));
         columns.extend(
             events
                 .flags
                 .iter()
                 .chain(bits)
-                .map(|bit| Values::Bit(pick(bit, chosen))),
+                .map(|bit| Values::Bool(pick(bit, chosen))),
         );
         columns
     }

@@ -1,6 +1,5 @@
-//! Types for the columns of a Parquet output. Those of CSV columns follow from their cells.
+//! Cells of CSV as typed values: which type holds a column, and gathering it as that type.
 
-use std::iter;
 use std::sync::Arc;
 
 use arrow_array::ArrayRef;
@@ -9,31 +8,26 @@ use arrow_array::builder::{
 };
 use arrow_schema::{DataType, Field};
 use unprescale::csv::{Cell, Record};
-use unprescale_compiler::setup::list_entry;
 
-use super::columns::Column;
-use super::event_file::{Content, EventFile, Piece};
-use super::inputs::{Input, Jobs};
-use super::open::Opened;
-use super::{FileError, Inputs, Kind};
-use unprescale_engine::parallel::in_order;
+use crate::error::FileError;
+use crate::events::EventFile;
 
 /// The types that can hold every cell so far.
 #[derive(Clone, Copy)]
-struct Fit {
+pub(crate) struct Fit {
     integer: bool,
     number: bool,
     truth: bool,
 }
 
 impl Fit {
-    const ALL: Self = Self {
+    pub const ALL: Self = Self {
         integer: true,
         number: true,
         truth: true,
     };
 
-    fn of(cell: Cell) -> Self {
+    pub fn of(cell: Cell) -> Self {
         let integer = cell.plain_integer().is_some();
         if integer || (cell.bytes().contains(&b'.') && cell.plain_number().is_some()) {
             return Self {
@@ -70,7 +64,7 @@ impl Fit {
         }
     }
 
-    fn and(self, other: Self) -> Self {
+    pub fn and(self, other: Self) -> Self {
         Self {
             integer: self.integer && other.integer,
             number: self.number && other.number,
@@ -78,7 +72,7 @@ impl Fit {
         }
     }
 
-    fn data_type(self) -> DataType {
+    pub fn data_type(self) -> DataType {
         match self {
             Self { integer: true, .. } => DataType::Int64,
             Self { number: true, .. } => DataType::Float64,
@@ -88,111 +82,7 @@ impl Fit {
     }
 }
 
-/// The fields of these columns. If CSV has some that the selection does not read, this takes a pass over it.
-pub(crate) fn fields(inputs: &Inputs, columns: &[Column]) -> Result<Vec<Field>, FileError> {
-    let is_open = |column: &&Column| column.in_csv.is_some() && column.kind.is_none();
-    let open: Vec<&str> = columns
-        .iter()
-        .filter(is_open)
-        .map(|column| column.name.as_str())
-        .collect();
-    let mut fits = if open.is_empty() {
-        Vec::new()
-    } else {
-        survey(inputs, &open)?
-    }
-    .into_iter();
-    let field = |column: &Column| {
-        let parsed = column.in_csv.clone().and_then(|file| {
-            Some((
-                file,
-                column
-                    .kind
-                    .map(Kind::data_type)
-                    .or_else(|| fits.next().map(Fit::data_type))?,
-            ))
-        });
-        let is_entry_flag = column.kind == Some(Kind::Bit) && list_entry(&column.name).is_some();
-        let may_be_empty = column.kind.is_none() || is_entry_flag;
-        let nullable = !column.everywhere || (parsed.is_some() && may_be_empty);
-        let stored = column.stored.clone();
-        let field = stored.unwrap_or_else(|| {
-            Field::new(
-                &column.name,
-                parsed.clone().map_or(DataType::Null, |parsed| parsed.1),
-                false,
-            )
-        });
-        match column
-            .rival
-            .clone()
-            .or(parsed)
-            .filter(|(_, data_type)| data_type != field.data_type())
-        {
-            None => Ok(field.clone().with_nullable(nullable || field.is_nullable())),
-            Some((file, data_type)) => {
-                let advice = "leave it out with --keep, write CSV, or weigh the files one by one";
-                let cause = format!(
-                    "it holds {data_type} here and {} in another file; {advice}",
-                    field.data_type()
-                );
-                Err(FileError::column(&file, &column.name, cause))
-            }
-        }
-    };
-    columns.iter().map(field).collect()
-}
-
-fn survey(inputs: &Inputs, names: &[&str]) -> Result<Vec<Fit>, FileError> {
-    let work = |piece: Piece| {
-        let mut fits = vec![Fit::ALL; names.len()];
-        if let Content::Text(format, chunk) = &piece.content {
-            let mut records = format.records(chunk);
-            while let Some(record) = records.next_record()? {
-                for (fit, source) in fits.iter_mut().zip(&piece.table.kept) {
-                    *fit =
-                        source.map_or(*fit, |source| fit.and(Fit::of(record.cell(source.column))));
-                }
-            }
-        }
-        Ok(fits)
-    };
-    let mut all = vec![Fit::ALL; names.len()];
-    let merge = |fits: Vec<Fit>| {
-        all.iter_mut()
-            .zip(fits)
-            .for_each(|(all, fit)| *all = all.and(fit));
-        Ok(())
-    };
-    in_order(
-        inputs.threads,
-        inputs.each_file(|file| preview(inputs, file, names)),
-        work,
-        merge,
-    )?;
-    Ok(all)
-}
-
-/// All pieces of a regular file, and of a pipe what has been read with its header.
-fn preview<'a>(
-    inputs: &'a Inputs,
-    file: &Input,
-    names: &[&str],
-) -> Result<Jobs<'a, Piece>, FileError> {
-    let Some(pipe) = &file.pipe else {
-        return inputs.pieces_of(file, names);
-    };
-    match pipe.lock().as_deref() {
-        Ok(Some(opened @ Opened::Csv(reader))) => {
-            let table = Arc::new(EventFile::new(opened, &inputs.selection, names)?);
-            let content = Content::Text(Arc::new(reader.format().clone()), reader.peek());
-            Ok(Box::new(iter::once(Ok(Piece { table, content }))))
-        }
-        _ => Ok(Box::new(iter::empty())),
-    }
-}
-
-/// Gathers one column of CSV cells as the type that [`fields`] gave it.
+/// Gathers one column of CSV cells as the type of its field.
 pub(crate) enum Builder {
     Whole(UInt32Builder),
     Integer(Int64Builder),
@@ -214,7 +104,7 @@ impl Builder {
 
     pub fn push(
         &mut self,
-        table: &EventFile,
+        file: &EventFile,
         record: &Record,
         column: usize,
     ) -> Result<(), FileError> {
@@ -225,7 +115,7 @@ impl Builder {
                 cell.text(),
                 record.line()
             );
-            FileError::column(&table.name, &table.header.names()[column], cause)
+            FileError::column(&file.name, &file.header.names()[column], cause)
         })
     }
 

@@ -2,26 +2,26 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use arrow_schema::{DataType, Field};
+use arrow_schema::{DataType, Field, SchemaRef};
 use unprescale::csv::Header;
 use unprescale_compiler::setup::list_entry;
 
-use super::arrays::entry_type;
-use super::event_file::EventFile;
-use super::open::Opened;
-use super::{FileError, Kind, print};
+use crate::chunk::arrays::entry_type;
+use crate::chunk::print;
+use crate::error::FileError;
+use crate::events::{EventFile, Role};
 
 /// A column that some input has.
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
     pub name: String,
-    /// Its name and type in the first Parquet file that has it.
+    /// Its name and type in the first file that has it and has types.
     pub stored: Option<Field>,
     /// What the selection reads it as.
-    pub kind: Option<Kind>,
+    pub role: Option<Role>,
     /// The first CSV file that has it.
     pub in_csv: Option<String>,
-    /// A Parquet file in which it has another type than `stored`.
+    /// A file in which it has another type than `stored`.
     pub rival: Option<(String, DataType)>,
     /// Whether every file has it.
     pub everywhere: bool,
@@ -57,8 +57,8 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    pub fn add(&mut self, table: &EventFile, opened: &Opened) {
-        let places: Vec<usize> = table
+    pub fn add(&mut self, file: &EventFile, schema: Option<&SchemaRef>) {
+        let places: Vec<usize> = file
             .distinct_names()
             .into_iter()
             .map(|name| self.place_of(name))
@@ -69,11 +69,11 @@ impl Columns {
         }
         for (index, &place) in places.iter().enumerate() {
             let column = &mut self.all[place];
-            let Opened::Parquet(file) = opened else {
-                column.in_csv.get_or_insert_with(|| table.name.to_string());
+            let Some(schema) = schema else {
+                column.in_csv.get_or_insert_with(|| file.name.to_string());
                 continue;
             };
-            let field = file.metadata.schema().field(index);
+            let field = schema.field(index);
             let stored = column
                 .stored
                 .get_or_insert_with(|| field.clone().with_name(&column.name));
@@ -81,17 +81,17 @@ impl Columns {
             if stored.data_type() != field.data_type() {
                 column
                     .rival
-                    .get_or_insert_with(|| (table.name.to_string(), field.data_type().clone()));
+                    .get_or_insert_with(|| (file.name.to_string(), field.data_type().clone()));
             }
         }
-        for (source, kind) in table.plan.sources() {
+        for (source, role) in file.plan.sources() {
             let column = &mut self.all[places[source.column]];
             match source.entry {
                 Some(entry) => _ = column.entries.insert(entry),
-                None => column.kind = Some(kind),
+                None => column.role = Some(role),
             }
         }
-        self.files.push(table.name.to_string());
+        self.files.push(file.name.to_string());
     }
 
     fn place_of(&mut self, name: String) -> usize {
@@ -101,7 +101,7 @@ impl Columns {
             self.all.push(Column {
                 name: name.clone(),
                 stored: None,
-                kind: None,
+                role: None,
                 in_csv: None,
                 rival: None,
                 everywhere,
@@ -119,8 +119,12 @@ impl Columns {
         }
     }
 
-    /// The columns that `keep` names, in its order, or else all. `added` is the name of the column to come.
-    pub fn choose(&self, keep: Option<&[String]>, added: &str) -> Result<Vec<Column>, FileError> {
+    /// The columns that `keep` names, in its order, or else all. `added` are the columns to come.
+    pub fn choose(
+        &self,
+        keep: Option<&[String]>,
+        added: &[String],
+    ) -> Result<Vec<Column>, FileError> {
         let mut chosen = Vec::new();
         match keep {
             None => chosen.clone_from(&self.all),
@@ -130,14 +134,14 @@ impl Columns {
                     self.all.iter().map(|column| column.name.clone()).collect(),
                     keep,
                 );
-                for pattern in keep.iter().filter(|&pattern| pattern != added) {
+                for pattern in keep.iter().filter(|&pattern| !added.contains(pattern)) {
                     chosen.extend(self.matching(&header, pattern)?);
                 }
             }
         }
-        if chosen.iter().any(|column| column.name == added) {
+        if let Some(column) = chosen.iter().find(|column| added.contains(&column.name)) {
             let cause = "it is there already; leave it out with --keep, or name the new column with --column";
-            return Err(FileError::column(&self.files(), added, cause));
+            return Err(FileError::column(&self.files(), &column.name, cause));
         }
         Ok(distinct(chosen))
     }

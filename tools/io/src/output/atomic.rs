@@ -1,4 +1,8 @@
-//! Output that appears whole or not at all.
+//! Files that appear whole or not at all.
+//!
+//! A half-written file of weights looks like a whole one, and may have replaced a good one. So
+//! the bytes go to a file without a name, or else with a hidden one, in the folder of the output.
+//! One rename then puts it in place.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
@@ -29,7 +33,27 @@ enum State {
 impl AtomicFile {
     /// Starts the file at `path`, which may be none of `inputs`.
     pub fn create(path: impl AsRef<Path>, inputs: &[impl AsRef<Path>]) -> io::Result<Self> {
-        let path = path.as_ref();
+        Self::start(path.as_ref(), inputs, Self::beside)
+    }
+
+    /// Like [`create`](Self::create), for a library that opens the file by a name.
+    pub(super) fn create_named(path: &Path, inputs: &[impl AsRef<Path>]) -> io::Result<Self> {
+        Self::start(path, inputs, Self::named_beside)
+    }
+
+    /// The name of the file until it is committed, if it has one.
+    pub(super) fn temporary_path(&self) -> Option<&Path> {
+        match &self.state {
+            State::Named(path, _) => Some(path),
+            _ => None,
+        }
+    }
+
+    fn start(
+        path: &Path,
+        inputs: &[impl AsRef<Path>],
+        beside: fn(PathBuf) -> io::Result<Self>,
+    ) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
         refuse_input(path, inputs)?;
         let is_stream = STREAMS.iter().any(|stream| path.starts_with(stream));
@@ -53,7 +77,7 @@ impl AtomicFile {
             ));
         }
         // A symbolic link stays, and its target is replaced.
-        let output = Self::beside(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)?;
+        let output = beside(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)?;
         if let Some(existing) = existing {
             // Not every file system has permissions.
             let _ = output.file.set_permissions(existing.permissions());
@@ -69,6 +93,10 @@ impl AtomicFile {
                 state: State::Unnamed(target),
             });
         }
+        Self::named_beside(target)
+    }
+
+    fn named_beside(target: PathBuf) -> io::Result<Self> {
         let (file, path) = temporary()
             .make_in(folder(&target), |path| File::create_new(path))?
             .into_parts();

@@ -1,14 +1,19 @@
-//! Parquet to Parquet without encoding the kept columns again: their bytes are copied, and each row group gets the new
-//! column beside them. Only the selected columns are decoded.
+//! Adding columns to Parquet without encoding the old ones again.
+//!
+//! A file may have a thousand columns, of which weighing reads ten. To decode and encode them all
+//! would take far longer than the weighing. Parquet stores each column of a row group as bytes of
+//! its own, so these are copied as they are, and the new columns are put beside them. That works
+//! if all inputs store the kept columns alike, which [`Likeness`] finds out.
 
 use std::collections::HashMap;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use arrow_array::{ArrayRef, Float64Array};
 use arrow_schema::{Field, Schema, SchemaRef};
-use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::arrow_writer::{
+    ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves,
+};
 use parquet::arrow::{ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata};
 use parquet::basic::Compression;
 use parquet::column::writer::ColumnCloseResult;
@@ -17,14 +22,13 @@ use parquet::file::metadata::{ColumnChunkMetaData, KeyValue};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{SchemaDescPtr, Type, TypePtr};
 
-use super::event_file::EventFile;
-use super::inputs::{Input, Jobs};
-use super::open::{Opened, ParquetFile, name_of};
-use super::writer::{parquet_properties, unwritable};
-use super::{Batch, FileError, Inputs, Target};
-use unprescale_engine::parallel::in_order;
+use super::error::unwritable;
+use super::read::ParquetFile;
+use super::write::properties;
+use crate::error::FileError;
+use crate::output::Target;
 
-/// The new column of a whole row group is held in memory, so files with larger groups are encoded again.
+/// The new columns of a whole row group are held in memory, so files with larger groups are encoded again.
 const MAX_GROUP_ROWS: u64 = 1 << 21;
 
 /// Awkward Array refuses a file with a column that this entry does not list.
@@ -51,9 +55,10 @@ pub(crate) struct Shape {
 }
 
 impl Likeness {
-    pub fn add(&mut self, opened: &Opened) {
-        let file = match opened {
-            Opened::Parquet(file) if file.groups().all(|rows| rows <= MAX_GROUP_ROWS) => file,
+    /// Takes in one more input, which is `None` if it is in another format.
+    pub fn add(&mut self, file: Option<&ParquetFile>) {
+        let file = match file {
+            Some(file) if file.groups().all(|rows| rows <= MAX_GROUP_ROWS) => file,
             _ => return *self = Self::Mixed,
         };
         let (own_arrow, own) = (
@@ -128,69 +133,49 @@ fn columns_of(file: &ParquetFile) -> HashMap<String, usize> {
         .collect()
 }
 
-/// What the row groups of one file share.
-struct Origin {
-    file: ParquetFile,
-    table: EventFile,
-    /// The chunks of a row group that are copied, in the order of the output.
-    chunks: Vec<usize>,
-}
-
-pub(crate) fn write<T: Send, E: From<FileError> + Send>(
-    inputs: &Inputs,
-    shape: &Shape,
-    target: Target,
-    added: Field,
-    work: impl Fn(Batch) -> Result<(Vec<f64>, T), E> + Sync,
-    mut merge: impl FnMut(T) -> Result<(), E>,
-) -> Result<(), E> {
-    let name = target.name.clone();
-    let failed = unwritable(&name);
-    let (mut writer, factory) = start(shape, &added, target).map_err(&failed)?;
-    let groups = inputs
-        .each_file(|file| groups_of(inputs, file, shape))
-        .map(|group| Ok(group?));
-    let extend = |(origin, group): (Arc<Origin>, usize)| -> Result<_, E> {
-        let mut column = factory.create_column_writers(0).map_err(&failed)?.remove(0);
-        let mut decoder = origin.file.decode(&origin.table.projection, Some(group))?;
-        let mut results = Vec::new();
-        while let Some(arrays) = decoder.next_arrays()? {
-            let (values, result) = work(arrays.batch(&origin.table)?)?;
-            let values: ArrayRef = Arc::new(Float64Array::from(values));
-            compute_leaves(&added, &values)
-                .and_then(|leaves| column.write(&leaves[0]))
-                .map_err(&failed)?;
-            inputs
-                .progress
-                .fetch_add(origin.file.share(values.len()), Ordering::Relaxed);
-            results.push(result);
+impl Shape {
+    /// The chunks of a row group of `file` that are copied, in the order of the output. `None` if it lacks one.
+    pub fn chunks(&self, file: &ParquetFile) -> Option<Vec<usize>> {
+        let (columns, schema) = (columns_of(file), file.metadata.parquet_schema());
+        let mut leaves = vec![Vec::new(); schema.root_schema().get_fields().len()];
+        (0..schema.num_columns())
+            .for_each(|leaf| leaves[schema.get_column_root_idx(leaf)].push(leaf));
+        let mut chunks = Vec::new();
+        for field in self.arrow.fields() {
+            chunks.extend(&leaves[*columns.get(field.name())?]);
         }
-        Ok((origin, group, column.close().map_err(&failed)?, results))
-    };
-    in_order(
-        inputs.threads,
-        groups,
-        extend,
-        |(origin, group, column, results)| {
-            append(&mut writer, &name, &origin, group, column)?;
-            results.into_iter().try_for_each(&mut merge)
-        },
-    )?;
-    Ok(writer.into_inner().map_err(&failed)?.commit()?)
+        Some(chunks)
+    }
 }
 
-/// The writer of the file, and the maker of writers for the new column.
+/// Starts a file of the kept and the `added` columns.
+pub(crate) fn start_splice(
+    shape: &Shape,
+    added: Vec<Field>,
+    target: Target,
+) -> Result<(Splice, NewColumns), FileError> {
+    let name = target.name.clone();
+    let (file, factory) = start(shape, &added, target).map_err(unwritable(&name))?;
+    let columns = NewColumns {
+        name: name.clone(),
+        factory,
+        fields: added,
+    };
+    Ok((Splice { name, file }, columns))
+}
+
+/// The writer of the file, and the maker of writers for the new columns.
 fn start(
     shape: &Shape,
-    added: &Field,
+    added: &[Field],
     target: Target,
 ) -> Result<(SerializedFileWriter<Target>, ArrowRowGroupWriterFactory), ParquetError> {
     let properties = || {
-        parquet_properties()
+        properties()
             .set_compression(Compression::SNAPPY)
             .set_dictionary_enabled(false)
     };
-    let alone = Arc::new(Schema::new(vec![added.clone()]));
+    let alone = Arc::new(Schema::new(added.to_vec()));
     let root = ArrowSchemaConverter::new()
         .convert(&alone)?
         .root_schema_ptr();
@@ -210,7 +195,7 @@ fn start(
         .fields
         .iter()
         .cloned()
-        .chain([Arc::new(added.clone())])
+        .chain(added.iter().cloned().map(Arc::new))
         .collect();
     let mut pairs: Vec<_> = arrow
         .metadata
@@ -229,74 +214,101 @@ fn start(
     ))
 }
 
-fn groups_of<'a>(
-    inputs: &Inputs,
-    input: &Input,
-    shape: &Shape,
-) -> Result<Jobs<'a, (Arc<Origin>, usize)>, FileError> {
-    let changed = || FileError::format(&name_of(&input.path), "the file changed while it was read");
-    let opened = inputs.reopen(input)?;
-    let table = EventFile::new(&opened, &inputs.selection, &[])?;
-    let Opened::Parquet(file) = opened else {
-        return Err(changed());
-    };
-    let (columns, schema) = (columns_of(&file), file.metadata.parquet_schema());
-    let mut leaves = vec![Vec::new(); schema.root_schema().get_fields().len()];
-    (0..schema.num_columns()).for_each(|leaf| leaves[schema.get_column_root_idx(leaf)].push(leaf));
-    let mut chunks = Vec::new();
-    for field in shape.arrow.fields() {
-        chunks.extend(&leaves[*columns.get(field.name()).ok_or_else(changed)?]);
-    }
-    let groups: Vec<usize> = file
-        .groups()
-        .enumerate()
-        .filter(|&(_, rows)| rows > 0)
-        .map(|(group, _)| group)
-        .collect();
-    let origin = Arc::new(Origin {
-        file,
-        table,
-        chunks,
-    });
-    Ok(Box::new(
-        groups
-            .into_iter()
-            .map(move |group| Ok((Arc::clone(&origin), group))),
-    ))
+/// Encodes the new columns of row groups, on any thread.
+pub(crate) struct NewColumns {
+    name: String,
+    factory: ArrowRowGroupWriterFactory,
+    fields: Vec<Field>,
 }
 
-fn append(
-    writer: &mut SerializedFileWriter<Target>,
-    name: &str,
-    origin: &Origin,
-    group: usize,
-    added: ArrowColumnChunk,
-) -> Result<(), FileError> {
-    let failed = unwritable(name);
-    let handle = origin.file.handle()?;
-    let group = origin.file.metadata.metadata().row_group(group);
-    let mut output = writer.next_row_group().map_err(&failed)?;
-    for &chunk in &origin.chunks {
-        let metadata = locate(group.column(chunk), origin.file.size).ok_or_else(|| {
-            FileError::format(
-                &origin.file.name,
-                "this Parquet file is damaged (a column lies outside it)",
-            )
-        })?;
-        let (bytes_written, rows_written) =
-            (metadata.compressed_size() as u64, group.num_rows() as u64);
-        let copy = ColumnCloseResult {
-            bytes_written,
-            rows_written,
-            metadata,
-            bloom_filter: None,
-            column_index: None,
-            offset_index: None,
-        };
-        output.append_column(&handle, copy).map_err(&failed)?;
+impl NewColumns {
+    /// Starts those of one row group.
+    pub fn group(&self) -> Result<NewGroup<'_>, FileError> {
+        let writers = self.factory.create_column_writers(0);
+        Ok(NewGroup {
+            columns: self,
+            writers: writers.map_err(unwritable(&self.name))?,
+        })
     }
-    added.append_to_row_group(&mut output).map_err(&failed)?;
-    output.close().map(drop).map_err(&failed)
+}
+
+pub(crate) struct NewGroup<'a> {
+    columns: &'a NewColumns,
+    writers: Vec<ArrowColumnWriter>,
+}
+
+impl NewGroup<'_> {
+    /// Adds values to each column.
+    pub fn push(&mut self, values: Vec<Vec<f64>>) -> Result<(), FileError> {
+        for ((writer, field), values) in
+            (self.writers.iter_mut().zip(&self.columns.fields)).zip(values)
+        {
+            let values: ArrayRef = Arc::new(Float64Array::from(values));
+            compute_leaves(field, &values)
+                .and_then(|leaves| writer.write(&leaves[0]))
+                .map_err(unwritable(&self.columns.name))?;
+        }
+        Ok(())
+    }
+
+    pub fn close(self) -> Result<Vec<ArrowColumnChunk>, FileError> {
+        let chunks: Result<_, _> = self
+            .writers
+            .into_iter()
+            .map(ArrowColumnWriter::close)
+            .collect();
+        chunks.map_err(unwritable(&self.columns.name))
+    }
+}
+
+/// The file that is being written.
+pub(crate) struct Splice {
+    name: String,
+    file: SerializedFileWriter<Target>,
+}
+
+impl Splice {
+    /// Writes a row group: these chunks of that group of `origin`, and then the new ones.
+    pub fn append(
+        &mut self,
+        origin: &ParquetFile,
+        group: usize,
+        chunks: &[usize],
+        added: Vec<ArrowColumnChunk>,
+    ) -> Result<(), FileError> {
+        let failed = unwritable(&self.name);
+        let handle = origin.handle()?;
+        let group = origin.metadata.metadata().row_group(group);
+        let mut output = self.file.next_row_group().map_err(&failed)?;
+        for &chunk in chunks {
+            let metadata = locate(group.column(chunk), origin.size).ok_or_else(|| {
+                FileError::format(
+                    &origin.name,
+                    "this Parquet file is damaged (a column lies outside it)",
+                )
+            })?;
+            let (bytes_written, rows_written) =
+                (metadata.compressed_size() as u64, group.num_rows() as u64);
+            let copy = ColumnCloseResult {
+                bytes_written,
+                rows_written,
+                metadata,
+                bloom_filter: None,
+                column_index: None,
+                offset_index: None,
+            };
+            output.append_column(&handle, copy).map_err(&failed)?;
+        }
+        for chunk in added {
+            chunk.append_to_row_group(&mut output).map_err(&failed)?;
+        }
+        output.close().map(drop).map_err(&failed)
+    }
+
+    pub fn finish(self) -> Result<(), FileError> {
+        let target = self.file.into_inner().map_err(unwritable(&self.name))?;
+        target.commit()
+    }
 }
 
 /// The chunk's description, if its bytes are within the file.

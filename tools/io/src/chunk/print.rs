@@ -11,10 +11,9 @@ use arrow_schema::DataType;
 use unprescale::csv::{Cell, Chunk, Decimal, Format, Record};
 
 use super::arrays::{numbers, plain};
-use super::event_file::EventFile;
-use super::selection::Source;
+use crate::events::{EventFile, Source};
 
-/// Rows of CSV whose last cell is still to come. Each cell is followed by a comma.
+/// Rows of CSV whose last cells are still to come. Each cell is followed by a comma.
 #[derive(Default)]
 pub(crate) struct OpenRows {
     text: Vec<u8>,
@@ -52,16 +51,17 @@ impl OpenRows {
         Ok(open)
     }
 
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    /// Ends each row with a number.
-    pub fn close_with(&self, numbers: &[f64]) -> Vec<u8> {
-        let mut text = Vec::with_capacity(self.text.len() + 20 * numbers.len());
+    /// Ends each row with its number from each of these columns, of which there is at least one.
+    pub fn close_with(&self, columns: &[Vec<f64>]) -> Vec<u8> {
+        let mut text = Vec::with_capacity(self.text.len() + 20 * columns.len() * self.ends.len());
+        let (last, others) = columns.split_last().expect("a column is added");
         let mut start = 0;
-        for (&end, &number) in self.ends.iter().zip(numbers) {
+        for (row, (&end, &number)) in self.ends.iter().zip(last).enumerate() {
             text.extend_from_slice(&self.text[start..end]);
+            for column in others {
+                print_number(column[row], &mut text);
+                text.push(b',');
+            }
             print_number(number, &mut text);
             text.push(b'\n');
             start = end;
@@ -89,7 +89,7 @@ pub(crate) struct Copier {
 }
 
 impl Copier {
-    pub fn new(format: &Format, chunk: &Chunk, table: &EventFile) -> Self {
+    pub fn new(format: &Format, chunk: &Chunk, file: &EventFile) -> Self {
         let special =
             |byte: u8| (byte == b'"') | (byte == b' ') | (byte == b'\t') | !byte.is_ascii();
         let plain = format.delimiter() == b','
@@ -100,7 +100,7 @@ impl Copier {
                 .fold(false, |any, &byte| any | special(byte));
         let column = |source: Option<Source>| source.map(|source| source.column);
         let mut spans: Vec<Option<(usize, usize)>> = Vec::new();
-        for column in table.kept.iter().copied().map(column) {
+        for column in file.kept.iter().copied().map(column) {
             match (spans.last_mut(), column) {
                 (Some(Some((_, last))), Some(column)) if plain && column == *last + 1 => {
                     *last = column
@@ -116,7 +116,7 @@ impl Copier {
             spans,
             plain,
             decimal: format.decimal(),
-            wholes: [table.plan.run, table.plan.block].map(column),
+            wholes: [file.plan.run, file.plan.block].map(column),
             rows,
         }
     }

@@ -1,101 +1,62 @@
-//! Opening a file as what its first bytes say it is.
+//! Decoding the columns that are asked for, a few thousand rows at a time.
 
+use std::any::Any;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use flate2::read::MultiGzDecoder;
+use arrow_array::RecordBatch;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 use unprescale::TableError;
-use unprescale::csv::Reader;
 
-use super::FileError;
-use super::arrays::Arrays;
 use super::error::decoding;
+use crate::chunk::{Chunk, Content};
+use crate::error::FileError;
+use crate::traits::{Columns, Heading, ReadEvents};
 
 /// The rows that are decoded at a time, unless there are so many columns that `BATCH_CELLS` allows fewer.
 const BATCH_ROWS: usize = 8192;
 const BATCH_CELLS: usize = 1 << 19;
 
-pub(crate) type CsvReader = Reader<Box<dyn Read + Send>>;
-
-pub(crate) enum Opened {
-    Csv(Box<CsvReader>),
-    Parquet(ParquetFile),
+pub(crate) struct Reader {
+    file: ParquetFile,
+    decoder: Option<Decoder>,
 }
 
-/// The name of an input in messages.
-pub(crate) fn name_of(path: &Path) -> String {
-    if path == Path::new("-") {
-        "standard input".to_owned()
-    } else {
-        path.display().to_string()
+impl Reader {
+    pub fn open(name: &str, path: &Path) -> Result<Self, FileError> {
+        let file = ParquetFile::open(name, path)?;
+        Ok(Self {
+            file,
+            decoder: None,
+        })
+    }
+
+    /// The file behind a reader, if it is Parquet.
+    pub fn file_of(reader: &dyn ReadEvents) -> Option<&ParquetFile> {
+        Some(&(reader as &dyn Any).downcast_ref::<Self>()?.file)
     }
 }
 
-/// Whether an input can be read more than once.
-pub(crate) fn is_regular(path: &Path) -> bool {
-    path != Path::new("-") && path.is_file()
-}
+impl ReadEvents for Reader {
+    fn heading(&self) -> Heading {
+        Heading(Columns::Typed(Arc::clone(self.file.metadata.schema())))
+    }
 
-/// Opens `path`, or standard input for `-`. The bytes of CSV that are read are added to `progress`.
-pub(crate) fn open(
-    path: &Path,
-    wanted: &[&str],
-    progress: Arc<AtomicU64>,
-) -> Result<Opened, FileError> {
-    let name = &name_of(path);
-    let unreadable = |error| TableError::io(name, &error);
-    let mut source: Box<dyn Read + Send> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(File::open(path).map_err(unreadable)?)
-    };
-    let mut start = Vec::new();
-    source
-        .by_ref()
-        .take(5)
-        .read_to_end(&mut start)
-        .map_err(unreadable)?;
-    let text = Counted {
-        source: Cursor::new(start.clone()).chain(source),
-        progress,
-    };
-    let text: Box<dyn Read + Send> = match start[..] {
-        [b'P', b'A', b'R', b'1', ..] if is_regular(path) => {
-            return ParquetFile::open(name, path).map(Opened::Parquet);
-        }
-        [b'P', b'A', b'R', b'1', ..] => {
-            return Err(FileError::format(
-                name,
-                "Parquet cannot be read from a pipe; name the file",
-            ));
-        }
-        [b'r', b'o', b'o', b't', 0] => {
-            let cause = "ROOT files are not read here; use the Python package with uproot, or the C++ header with RDataFrame";
-            return Err(FileError::format(name, cause));
-        }
-        [0x1F, 0x8B, ..] => Box::new(MultiGzDecoder::new(text)),
-        _ => Box::new(text),
-    };
-    Ok(Opened::Csv(Box::new(Reader::new(name, text, wanted)?)))
-}
+    fn next_chunk(&mut self, columns: &[usize]) -> Result<Option<Chunk>, FileError> {
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder,
+            none => none.insert(self.file.decode(columns, None)?),
+        };
+        let arrays = decoder.next_arrays()?;
+        Ok(arrays.map(|(columns, _)| Chunk(Content::Arrays(columns))))
+    }
 
-struct Counted<R> {
-    source: R,
-    progress: Arc<AtomicU64>,
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(buffer)?;
-        self.progress.fetch_add(count as u64, Ordering::Relaxed);
-        Ok(count)
+    fn position(&self) -> u64 {
+        (self.decoder.as_ref()).map_or(0, |decoder| self.file.share(decoder.skipped as usize))
     }
 }
 
@@ -180,7 +141,8 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    pub fn next_arrays(&mut self) -> Result<Option<Arrays>, FileError> {
+    /// The next rows, and the number of the file's rows before them.
+    pub fn next_arrays(&mut self) -> Result<Option<(RecordBatch, u64)>, FileError> {
         let skipped = self.skipped;
         let columns = decoding(&self.name, || match self.batches.next().transpose() {
             Ok(None) if skipped != self.end => {
@@ -191,6 +153,6 @@ impl Decoder {
         self.skipped += columns
             .as_ref()
             .map_or(0, |columns| columns.num_rows() as u64);
-        Ok(columns.map(|columns| Arrays { columns, skipped }))
+        Ok(columns.map(|columns| (columns, skipped)))
     }
 }

@@ -1,4 +1,10 @@
-//! A list of files, read as one.
+//! Many files of events, read as one.
+//!
+//! A fault in the last of a thousand files should show before hours are spent on the others, so
+//! all their headings are checked first. They cannot all stay open, so each is opened again when
+//! its turn comes. One thread at a time takes the next chunk, and all threads work on theirs.
+
+mod columns;
 
 use std::iter;
 use std::num::NonZero;
@@ -7,32 +13,36 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use unprescale::csv::Place;
-
-use super::columns::Columns;
-use super::event_file::{Content, EventFile, Piece};
-use super::open::{Opened, is_regular, name_of, open};
-use super::splice::Likeness;
-use super::{Batch, FileError, Selection};
 use unprescale_engine::parallel::in_order;
 use unprescale_engine::text::count_of;
+
+use self::columns::Columns;
+pub(crate) use self::columns::{Column, flatten};
+use crate::chunk::{Content, Piece};
+use crate::error::FileError;
+use crate::events::{Batch, EventFile, Selection};
+use crate::formats::parquet::{self, Likeness};
+use crate::formats::{is_regular, name_of, open};
+use crate::traits::ReadEvents;
 
 pub(crate) type Jobs<'a, T> = Box<dyn Iterator<Item = Result<T, FileError>> + Send + 'a>;
 
 /// Files of events whose headers have been checked. Regular files can be read any number of times, and pipes once.
 pub struct Inputs {
-    pub(crate) files: Vec<Input>,
-    pub(crate) selection: Selection,
+    files: Vec<Input>,
+    selection: Selection,
     pub(crate) columns: Columns,
     pub(crate) likeness: Likeness,
     pub(crate) threads: Option<NonZero<usize>>,
-    pub(crate) progress: Arc<AtomicU64>,
+    progress: AtomicU64,
     absent: Vec<(String, Vec<String>)>,
+    notes: Vec<String>,
 }
 
 pub(crate) struct Input {
     pub path: PathBuf,
     /// A pipe stays open from its header on. Other files are opened again, since there may be thousands.
-    pub pipe: Option<Mutex<Option<Opened>>>,
+    pipe: Option<Mutex<Option<Box<dyn ReadEvents>>>>,
 }
 
 impl Inputs {
@@ -44,8 +54,9 @@ impl Inputs {
             columns: Columns::default(),
             likeness: Likeness::default(),
             threads: None,
-            progress: Arc::default(),
+            progress: AtomicU64::new(0),
             absent: Vec::new(),
+            notes: Vec::new(),
         };
         for path in paths.iter().map(AsRef::as_ref) {
             let is_pipe = !is_regular(path);
@@ -55,21 +66,18 @@ impl Inputs {
                     "it can be read only once",
                 ));
             }
-            let opened = open(
-                path,
-                &inputs.selection.wanted(),
-                Arc::clone(&inputs.progress),
-            )?;
-            let table = EventFile::new(&opened, &inputs.selection, &[])?;
-            inputs.columns.add(&table, &opened);
-            inputs.likeness.add(&opened);
-            if !table.plan.absent.is_empty() {
-                let columns = table.plan.absent.into_iter().map(|(_, column)| column);
+            let reader = open(path, &inputs.selection)?;
+            let file = inputs.event_file(path, &*reader, &[])?;
+            inputs.columns.add(&file, reader.heading().schema());
+            inputs.likeness.add(parquet::Reader::file_of(&*reader));
+            inputs.notes.extend(reader.notes());
+            if !file.plan.absent.is_empty() {
+                let columns = file.plan.absent.into_iter().map(|(_, column)| column);
                 inputs.absent.push((name_of(path), columns.collect()));
             }
             inputs.files.push(Input {
                 path: path.to_owned(),
-                pipe: is_pipe.then(|| Mutex::new(Some(opened))),
+                pipe: is_pipe.then(|| Mutex::new(Some(reader))),
             });
         }
         Ok(inputs)
@@ -83,6 +91,11 @@ impl Inputs {
     /// Each file that lacks columns of actual bits, with those columns.
     pub fn absent_bits(&self) -> &[(String, Vec<String>)] {
         &self.absent
+    }
+
+    /// What the user should know of the files.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.clone()
     }
 
     /// The bytes of all files, unless one is a pipe.
@@ -112,17 +125,12 @@ impl Inputs {
         merge: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
         let pieces = self.pieces(&[]).map(|piece| Ok(piece?));
-        in_order(
-            self.threads,
-            pieces,
-            |piece| work(piece.batch(|_| Ok(()))?),
-            merge,
-        )
+        in_order(self.threads, pieces, |piece| work(piece.batch()?), merge)
     }
 
     /// The batches one after the other, on the calling thread. Stop at the first error.
     pub fn batches(&self) -> impl Iterator<Item = Result<Batch, FileError>> + Send {
-        self.pieces(&[]).map(|piece| piece?.batch(|_| Ok(())))
+        self.pieces(&[]).map(|piece| piece?.batch())
     }
 
     /// One event: that on a line of CSV, or the nth of all.
@@ -165,48 +173,77 @@ impl Inputs {
         }))
     }
 
-    pub(crate) fn reopen(&self, file: &Input) -> Result<Opened, FileError> {
-        match &file.pipe {
-            None => open(
-                &file.path,
-                &self.selection.wanted(),
-                Arc::clone(&self.progress),
-            ),
-            Some(pipe) => (pipe.lock().ok().and_then(|mut pipe| pipe.take()))
-                .ok_or_else(|| FileError::format(&name_of(&file.path), "it can be read only once")),
-        }
+    /// Like [`pieces`](Self::pieces), but leaves pipes unread: of those it gives what came with the header.
+    pub(crate) fn preview<'a>(&'a self, kept: &'a [&str]) -> Jobs<'a, Piece> {
+        self.each_file(move |input| {
+            let Some(pipe) = &input.pipe else {
+                return self.pieces_of(input, kept);
+            };
+            let mut piece = None;
+            if let Ok(Some(reader)) = pipe.lock().as_deref()
+                && let Some(chunk) = reader.peek()
+            {
+                let file = Arc::new(self.event_file(&input.path, &**reader, kept)?);
+                piece = Some(Ok(Piece {
+                    file,
+                    content: chunk.0,
+                    skipped: 0,
+                }));
+            }
+            Ok(Box::new(piece.into_iter()))
+        })
     }
 
-    pub(crate) fn pieces_of(
+    /// So many more bytes are done.
+    pub(crate) fn advance(&self, bytes: u64) {
+        self.progress.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// Opens a file for a pass that also copies the columns `kept`.
+    pub(crate) fn reopen(
         &self,
-        file: &Input,
+        input: &Input,
         kept: &[&str],
-    ) -> Result<Jobs<'_, Piece>, FileError> {
-        let opened = self.reopen(file)?;
-        let table = Arc::new(EventFile::new(&opened, &self.selection, kept)?);
-        let contents: Jobs<Content> = match opened {
-            Opened::Csv(mut reader) => {
-                let format = Arc::new(reader.format().clone());
-                let chunks = iter::from_fn(move || reader.next_chunk().transpose());
-                Box::new(chunks.map(move |chunk| Ok(Content::Text(Arc::clone(&format), chunk?))))
-            }
-            Opened::Parquet(file) => {
-                let mut decoder = file.decode(&table.projection, None)?;
-                Box::new(
-                    iter::from_fn(move || decoder.next_arrays().transpose()).map(move |arrays| {
-                        let arrays = arrays?;
-                        self.progress
-                            .fetch_add(file.share(arrays.columns.num_rows()), Ordering::Relaxed);
-                        Ok(Content::Arrays(arrays))
-                    }),
-                )
-            }
+    ) -> Result<(Box<dyn ReadEvents>, Arc<EventFile>), FileError> {
+        let reader = match &input.pipe {
+            None => open(&input.path, &self.selection)?,
+            Some(pipe) => (pipe.lock().ok().and_then(|mut pipe| pipe.take())).ok_or_else(|| {
+                FileError::format(&name_of(&input.path), "it can be read only once")
+            })?,
         };
-        Ok(Box::new(contents.map(move |content| {
-            Ok(Piece {
-                table: Arc::clone(&table),
-                content: content?,
-            })
+        let file = self.event_file(&input.path, &*reader, kept)?;
+        Ok((reader, Arc::new(file)))
+    }
+
+    fn event_file(
+        &self,
+        path: &Path,
+        reader: &dyn ReadEvents,
+        kept: &[&str],
+    ) -> Result<EventFile, FileError> {
+        let heading = reader.heading();
+        let header = heading.header(&name_of(path), &self.selection.wanted());
+        EventFile::new(header, heading.schema().is_some(), &self.selection, kept)
+    }
+
+    fn pieces_of(&self, input: &Input, kept: &[&str]) -> Result<Jobs<'_, Piece>, FileError> {
+        let (mut reader, file) = self.reopen(input, kept)?;
+        let (mut rows, mut position) = (0, 0);
+        Ok(Box::new(iter::from_fn(move || {
+            let chunk = reader.next_chunk(&file.projection).transpose()?;
+            self.advance(reader.position().saturating_sub(position));
+            position = reader.position();
+            Some(chunk.map(|chunk| {
+                let skipped = rows;
+                if let Content::Arrays(columns) = &chunk.0 {
+                    rows += columns.num_rows() as u64;
+                }
+                Piece {
+                    file: Arc::clone(&file),
+                    content: chunk.0,
+                    skipped,
+                }
+            }))
         })))
     }
 }

@@ -1,0 +1,84 @@
+//! The columns of one file that a pass over it reads and copies.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use unprescale::csv::Header;
+use unprescale_compiler::setup::list_entry;
+
+use super::plan::{Plan, Source};
+use super::selection::Selection;
+use crate::error::FileError;
+
+/// What all pieces of one file share.
+pub(crate) struct EventFile {
+    pub name: Arc<str>,
+    pub header: Header,
+    pub plan: Plan,
+    /// Where each column of the output is, if this file has it.
+    pub kept: Vec<Option<Source>>,
+    /// The columns that are read or kept, rising.
+    pub projection: Vec<usize>,
+}
+
+impl EventFile {
+    /// `kept` are names as [`distinct_names`](Self::distinct_names) gives them, or entries of lists.
+    pub fn new(
+        header: Header,
+        has_lists: bool,
+        selection: &Selection,
+        kept: &[&str],
+    ) -> Result<Self, FileError> {
+        let plan = Plan::new(selection, &header, has_lists)?;
+        let mut file = Self {
+            name: header.file().into(),
+            header,
+            plan,
+            kept: Vec::new(),
+            projection: Vec::new(),
+        };
+        let columns: HashMap<String, usize> = file.distinct_names().into_iter().zip(0..).collect();
+        let entry = |name| {
+            let (list, entry) = list_entry(name).filter(|_| has_lists)?;
+            Some(Source::entry(*columns.get(list)?, entry))
+        };
+        file.kept = kept
+            .iter()
+            .map(|&name| {
+                columns
+                    .get(name)
+                    .copied()
+                    .map(Source::whole)
+                    .or_else(|| entry(name))
+            })
+            .collect();
+        let sources = file
+            .plan
+            .sources()
+            .map(|(source, _)| source)
+            .chain(file.kept.iter().flatten().copied());
+        file.projection = sources.map(|source| source.column).collect();
+        file.projection.sort_unstable();
+        file.projection.dedup();
+        Ok(file)
+    }
+
+    /// The names of the columns, with `.1`, `.2` after those that repeat.
+    pub fn distinct_names(&self) -> Vec<String> {
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        let distinct = |name: &String| {
+            let mut name = name.clone();
+            while let Some(count) = counts.get_mut(&name) {
+                *count += 1;
+                name = format!("{name}.{count}");
+            }
+            counts.insert(name.clone(), 0);
+            name
+        };
+        self.header.names().iter().map(distinct).collect()
+    }
+
+    pub fn column_error(&self, source: Source, cause: impl Into<String>) -> FileError {
+        FileError::column(&self.name, &source.name(&self.header), cause)
+    }
+}
