@@ -1,9 +1,10 @@
 //! The characters of a user's text that no output may hold.
 
 /// Whether a character steers a terminal, ends a line, turns the direction of writing, or is
-/// forbidden in XML.
+/// forbidden in XML. The runtime, which cannot depend on this crate, has a copy that a test holds to it.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}')
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 

@@ -1,4 +1,7 @@
-//! The value of one cell.
+//! The value of one cell: a number, a bit or text, however it is spelt.
+//!
+//! Most cells are written by programs, and there may be billions. So each kind of value has a quick
+//! test for its plain spelling, and a slow path for spaces, quotes, decimal commas and words.
 
 use std::borrow::Cow;
 

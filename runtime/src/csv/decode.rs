@@ -1,5 +1,5 @@
-//! Encodings. UTF-16 becomes UTF-8 as a stream. Code pages agree with UTF-8 on all that gives a table its shape, so
-//! they are decoded cell by cell.
+//! Text encodings. UTF-16 is turned into UTF-8 while it is read. Windows code pages have the same
+//! delimiters, quotes and digits as UTF-8, so only a cell whose text is asked for is decoded.
 
 use std::borrow::Cow;
 use std::io::{self, Chain, Cursor, Read};

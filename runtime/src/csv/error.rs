@@ -3,8 +3,7 @@
 use std::error::Error;
 use std::{fmt, io};
 
-/// Longer values are cut short in messages.
-const SHOWN_CHARS: usize = 60;
+use super::quoted::{Quoted, list, printable};
 
 /// A fault in a run table or in a file of events.
 #[derive(Debug, Clone, PartialEq)]
@@ -208,33 +207,6 @@ impl fmt::Display for Place {
     }
 }
 
-/// Text of the file in backticks: short, and harmless to a terminal.
-struct Quoted<'a>(&'a str);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = self
-            .0
-            .chars()
-            .take(SHOWN_CHARS)
-            .map(|c| if c.is_control() { ' ' } else { c });
-        let rest = if self.0.chars().nth(SHOWN_CHARS).is_some() {
-            "…"
-        } else {
-            ""
-        };
-        write!(f, "`{}{rest}`", shown.collect::<String>())
-    }
-}
-
-fn list(names: &[String]) -> String {
-    names
-        .iter()
-        .map(|name| Quoted(name).to_string())
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
 impl fmt::Display for TableError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use TableErrorKind::*;
@@ -245,7 +217,7 @@ impl fmt::Display for TableError {
             value,
             kind,
         } = &*self.0;
-        f.write_str(file)?;
+        f.write_str(&printable(file))?;
         if let Some(place) = place {
             write!(f, ", {place}")?;
         }

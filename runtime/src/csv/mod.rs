@@ -1,6 +1,8 @@
 //! CSV as people and spreadsheets write it, for run tables and events alike.
 //!
-//! Every form that is read gives the values of the clean file. A form with two meanings is refused.
+//! Such files differ in encoding, delimiter, decimal mark and comments, and do not say which they
+//! use. A wrong guess would give a wrong weight without an error. So every form that is read gives
+//! the values of the clean file, and a form with two meanings is refused.
 //!
 //! A [`Reader`] finds the [`Format`] at the start of the file, and then cuts the rest into [`Chunk`]s of whole
 //! records. Chunks can be split into [`Record`]s on any thread, and a [`Cell`] is parsed only on request.
@@ -9,6 +11,7 @@ mod cell;
 mod decode;
 mod error;
 mod header;
+mod quoted;
 mod reader;
 mod record;
 mod sniff;
@@ -19,6 +22,7 @@ pub use cell::{Cell, Decimal};
 pub use decode::Decoder;
 pub use error::{Place, TableError, TableErrorKind};
 pub use header::Header;
+pub use quoted::printable;
 pub use reader::{Chunk, Format, Reader};
 pub use record::{Record, Records};
 

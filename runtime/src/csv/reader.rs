@@ -1,4 +1,7 @@
 //! Cutting a stream into chunks of whole records.
+//!
+//! Only one thread can read a stream, so it does as little as it can: it finds the last line end
+//! of a block that is not inside quotes. Other threads split the chunk into cells.
 
 use std::io::Read;
 use std::mem;

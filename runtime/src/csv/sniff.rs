@@ -1,4 +1,8 @@
 //! Finding the header, the delimiter and the decimal mark at the start of a file.
+//!
+//! The header may stand below a title or be written as a comment, so the first line cannot be
+//! trusted. But we know which names we want. Each line above the data is tried with each delimiter,
+//! and the one with most of those names is the header. The rows below it show the decimal mark.
 
 use std::collections::HashSet;
 
