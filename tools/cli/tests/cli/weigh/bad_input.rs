@@ -95,7 +95,7 @@ fn options_that_the_files_cannot_meet() {
         .run(&format!("{WEIGH} --column pt"))
         .fails("column `pt`: it is there already");
     folder
-        .run(&format!("{WEIGH} -o out.root"))
+        .run(&format!("{WEIGH} -o out.xlsx"))
         .fails("must end in .csv");
     assert_eq!(folder.run(&format!("{WEIGH} --method best")).code, Some(2));
     assert_eq!(folder.run(&format!("{WEIGH} --threads 0")).code, Some(2));
