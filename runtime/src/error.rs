@@ -84,6 +84,94 @@ pub enum Error {
         /// That row's line.
         line: u64,
     },
+    /// A member of a `counter` set has a prescale that is no whole number of at most 2³² − 1.
+    #[non_exhaustive]
+    CounterPrescale {
+        /// The item.
+        item: String,
+        /// The prescale.
+        value: f64,
+    },
+    /// The prescales of a `counter` set keep too many different groups of its members.
+    #[non_exhaustive]
+    Outcomes {
+        /// The items of the set.
+        members: Vec<String>,
+        /// The most groups.
+        limit: usize,
+    },
+    /// A block of objects does not have one offset more than there are weights.
+    #[non_exhaustive]
+    OffsetCount {
+        /// The block.
+        objects: String,
+        /// The number of its offsets.
+        found: usize,
+        /// The number of weights.
+        events: usize,
+    },
+    /// An event's offsets are negative, decrease, or run past the end of a flat column.
+    #[non_exhaustive]
+    Offsets {
+        /// The block's shortest column.
+        column: String,
+        /// The event's place in its columns, from 0.
+        event: usize,
+        /// The offset at which its list starts.
+        start: i128,
+        /// The offset at which its list ends.
+        end: i128,
+        /// The length of the flat column.
+        values: usize,
+    },
+    /// Two flat columns of one block of objects differ in length.
+    #[non_exhaustive]
+    UnequalLists {
+        /// The columns.
+        columns: [String; 2],
+        /// Their lengths.
+        values: [usize; 2],
+    },
+    /// An event has too many objects in one block.
+    #[non_exhaustive]
+    TooManyObjects {
+        /// A column of the block.
+        column: String,
+        /// The event's place in its columns, from 0.
+        event: usize,
+        /// The number of its objects.
+        count: usize,
+        /// The most objects.
+        limit: usize,
+    },
+    /// An event's bin is not one of the histogram's.
+    #[non_exhaustive]
+    Bin {
+        /// The event's place in its columns, from 0.
+        event: usize,
+        /// Its bin.
+        bin: usize,
+        /// The number of bins.
+        bins: usize,
+    },
+    /// The factor on an event's weight is not finite.
+    #[non_exhaustive]
+    Factor {
+        /// The event's place in its columns, from 0.
+        event: usize,
+        /// The factor.
+        value: f64,
+    },
+    /// Systematics are of a setup with other nuisances.
+    OtherNuisances,
+    /// Systematics that are merged differ in their numbers of bins.
+    #[non_exhaustive]
+    OtherBins {
+        /// The bins of those that are added.
+        found: usize,
+        /// The bins of those that they are added to.
+        expected: usize,
+    },
 }
 
 impl fmt::Display for Error {
@@ -135,6 +223,84 @@ impl fmt::Display for Error {
                 "block {block} is before the first row of run {run}, which has `block` {first} \
                  ({table}, line {line})"
             ),
+            Self::CounterPrescale { item, value } => write!(
+                f,
+                "the prescale of `{item}` is {value}; in a `counter` set it must be a whole number \
+                 of at most {}, or at most 0 for a disabled item",
+                u32::MAX
+            ),
+            Self::Outcomes { members, limit } => write!(
+                f,
+                "the `counter` set of `{}` has more than the limit of {limit} outcomes, which are \
+                 the different groups of members that it keeps together; leave out members that the \
+                 analysis does not need",
+                members.join("`, `")
+            ),
+            Self::OffsetCount {
+                objects,
+                found,
+                events,
+            } => write!(
+                f,
+                "the objects `{objects}` have {found} offsets, but {events} events need {}",
+                events + 1
+            ),
+            Self::Offsets {
+                column,
+                event,
+                start,
+                end,
+                values,
+            } => {
+                write!(
+                    f,
+                    "event {event}: its list in the column `{column}` goes from offset {start} to {end}"
+                )?;
+                match (*start < 0, end < start) {
+                    (true, _) => f.write_str(", but offsets cannot be negative"),
+                    (_, true) => f.write_str(", but offsets cannot decrease"),
+                    _ => write!(f, ", past the column's {values} values"),
+                }
+            }
+            Self::UnequalLists {
+                columns: [a, b],
+                values: [of_a, of_b],
+            } => write!(
+                f,
+                "the column `{a}` has {of_a} values and `{b}` has {of_b}, but both have one for \
+                 each object"
+            ),
+            Self::TooManyObjects {
+                column,
+                event,
+                count,
+                limit,
+            } => write!(
+                f,
+                "event {event}: its list in the column `{column}` has {count} objects, past the \
+                 limit of {limit}"
+            ),
+            Self::Bin { event, bin, bins } => {
+                write!(
+                    f,
+                    "event {event}: its bin is {bin}, but there are {bins} bins, counted from 0"
+                )
+            }
+            Self::Factor { event, value } => {
+                write!(
+                    f,
+                    "event {event}: the factor on its weight is {value}; it must be finite"
+                )
+            }
+            Self::OtherNuisances => {
+                f.write_str("the systematics are of a setup with other nuisances")
+            }
+            Self::OtherBins { found, expected } => {
+                write!(
+                    f,
+                    "cannot merge systematics of {found} bins into those of {expected}"
+                )
+            }
         }
     }
 }

@@ -29,6 +29,7 @@
 //! setup, and its `Bits` has the methods of [`BitSet`]. A [`Tally`] sums the weights.
 
 mod bits;
+mod counter;
 #[doc(hidden)]
 pub mod csv;
 mod error;
@@ -37,11 +38,16 @@ mod generated;
 mod kernel;
 #[doc(hidden)]
 pub mod lanes;
+mod mask;
 mod mean;
 #[doc(hidden)]
 pub mod rows;
 mod schema;
+mod scope;
+mod shifts;
+mod slopes;
 mod sum;
+mod systematics;
 mod table;
 mod tally;
 mod weighers;
@@ -49,9 +55,11 @@ mod weighers;
 pub use bits::BitSet;
 pub use csv::{TableError, TableErrorKind};
 pub use error::{Error, Invalid};
-pub use events::VarColumn;
+pub use events::{Offsets, VarColumn};
 pub use generated::{Divided, Setup};
 pub use lanes::VectorLevel;
+pub use mask::Mask;
+pub use systematics::{Binning, Source, Systematics};
 pub use tally::Tally;
 #[cfg(feature = "macros")]
 pub use unprescale_macros::{compile, compile_file};
@@ -79,11 +87,18 @@ macro_rules! include_setup {
 pub mod internal {
     pub use crate::__bit_set as bit_set;
     pub use crate::bits::{item, write_names};
-    pub use crate::events::{EventColumns, Events, Words};
+    pub use crate::counter::{MOST_OUTCOMES, Outcome, outcomes};
+    pub use crate::events::{
+        EventColumns, Events, MOST_OBJECTS, ObjectColumns, ObjectLanes, Words,
+    };
     pub use crate::generated::{Array, EventLanes, Formula, section};
-    pub use crate::kernel::{Kernel, Method, Scope, Terms};
+    pub use crate::kernel::{Kernel, Method, Terms};
     pub use crate::lanes::Number;
     pub use crate::mean::Mean;
     pub use crate::schema::{Description, Fault, Model, Schema};
+    pub use crate::scope::Scope;
+    pub use crate::shifts::ShiftTarget;
+    pub use crate::slopes::Slopes;
+    pub use crate::systematics::Nuisance;
     pub use crate::table::PreparedRows;
 }

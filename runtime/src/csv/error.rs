@@ -121,6 +121,18 @@ pub enum TableErrorKind {
     PeriodWithoutLumi,
     /// The luminosities add up to more than a number can hold.
     TotalLumi,
+    /// A member of a `counter` set has a prescale that is no whole number of at most 2³² − 1.
+    CounterPrescale,
+    /// The prescales of a `counter` set keep too many different groups of its members.
+    #[non_exhaustive]
+    Outcomes {
+        /// The run.
+        run: u32,
+        /// The columns of the set's items.
+        members: Vec<String>,
+        /// The most groups.
+        limit: usize,
+    },
 }
 
 impl TableError {
@@ -302,6 +314,23 @@ impl fmt::Display for TableError {
             TotalLumi => write!(
                 f,
                 "with {value} the luminosities add up to infinity; use a larger unit"
+            ),
+            CounterPrescale => write!(
+                f,
+                "{value} is not a prescale for a member of a `counter` set: a whole number of at \
+                 most {}, or 0 or less for disabled",
+                u32::MAX
+            ),
+            Outcomes {
+                run,
+                members,
+                limit,
+            } => write!(
+                f,
+                "in run {run} the `counter` set of {} has more than the limit of {limit} outcomes, \
+                 which are the different groups of members that it keeps together; leave out \
+                 members that the analysis does not need",
+                list(members)
             ),
             PeriodWithoutLumi if value.0.is_empty() => f.write_str("every luminosity is 0"),
             PeriodWithoutLumi => write!(f, "period {value} has no luminosity"),

@@ -6,6 +6,7 @@ use super::{Array, Formula, Load, Setup};
 use crate::events::Events;
 use crate::kernel::{Kernel, Method, Terms};
 use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add, prefetch};
+use crate::slopes::Slopes;
 
 /// Memory is requested [`AHEAD`] events early where a formula has more operations than this. Under a
 /// shorter one the processor runs ahead by itself, and requests only slow it down.
@@ -82,6 +83,10 @@ impl<S: Setup, F: Formula<S>> Kernel for Generated<S, F> {
 
     fn key(&self, index: usize, events: Events<'_, S::Bits>, keys: &mut [f64]) {
         self.sweep(Key(index), events, [keys]);
+    }
+
+    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, S::Bits>, _: &mut Slopes<'_>) {
+        unreachable!("generated code has no method that asks for shifts");
     }
 }
 

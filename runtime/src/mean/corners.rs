@@ -5,6 +5,7 @@
 //! kept always or never, with the mean probability of the pattern as its share.
 
 use super::Row;
+use crate::counter;
 use crate::schema::Schema;
 use crate::sum::Sum;
 
@@ -14,11 +15,12 @@ const MOST_ITEMS: usize = 14;
 /// The same where patterns of bits are remembered, so that few events ever meet the terms.
 const MOST_ITEMS_WITH_MEMO: usize = 8;
 
-/// Calls `term` with the share and inputs of the rows or of their corners, whichever are fewer. The
+/// Calls `term` with the share and chances of the rows or of their corners, whichever are fewer. The
 /// rows have equal params.
 pub(super) fn fewest(schema: &Schema, rows: &[Row<'_>], term: &mut dyn FnMut(f64, &[f64])) {
-    let sets = varying_sets(schema, rows);
-    let items = sets.concat();
+    let all = Vec::from_iter(0..schema.items.len());
+    let sets = varying_sets(schema, &all, rows);
+    let items = Vec::from_iter(sets.iter().flat_map(|set| set.items).copied());
     let most = match schema.key_bits {
         Some(_) => MOST_ITEMS_WITH_MEMO,
         None => MOST_ITEMS,
@@ -42,46 +44,76 @@ pub(super) fn fewest(schema: &Schema, rows: &[Row<'_>], term: &mut dyn FnMut(f64
     }
 }
 
-/// The coherent sets, and the other items each as a set of one, whose prescales differ among the rows.
-fn varying_sets(schema: &Schema, rows: &[Row<'_>]) -> Vec<Vec<usize>> {
-    let mut is_alone = vec![true; schema.items.len()];
-    (schema.coherent.iter().flatten()).for_each(|&item| is_alone[item] = false);
-    let alone = (0..is_alone.len()).filter(|&item| is_alone[item]);
-    let varies = |&item: &usize| rows.iter().any(|row| row.1[item] != rows[0].1[item]);
-    let sets = alone.map(|item| vec![item]).chain(schema.coherent.clone());
-    sets.filter(|set| set.iter().any(varies)).collect()
+/// Items that are kept or not by one draw.
+struct Set<'a> {
+    items: &'a [usize],
+    is_counter: bool,
 }
 
-/// The patterns of kept items that one run can give, with their probabilities.
-fn patterns(sets: &[Vec<usize>], keeps: &[f64]) -> Vec<(usize, f64)> {
-    let mut patterns = vec![(0, 1.0)];
-    let mut first_place = 0;
+/// The sets, and the other items each as a set of one, whose prescales differ among the rows.
+fn varying_sets<'a>(schema: &'a Schema, items: &'a [usize], rows: &[Row<'_>]) -> Vec<Set<'a>> {
+    let counters = &schema.layout.counters;
+    let mut is_alone = vec![true; items.len()];
+    (schema.coherent.iter().chain(counters).flatten()).for_each(|&item| is_alone[item] = false);
+    let alone = items.chunks(1).filter(|item| is_alone[item[0]]);
+    let coherent = alone.chain(schema.coherent.iter().map(Vec::as_slice));
+    let set = |is_counter| move |items| Set { items, is_counter };
+    let sets = (coherent.map(set(false))).chain(counters.iter().map(Vec::as_slice).map(set(true)));
+    let varies = |&item: &usize| rows.iter().any(|row| row.1[item] != rows[0].1[item]);
+    sets.filter(|set| set.items.iter().any(varies)).collect()
+}
+
+/// Patterns of kept items as bits, with their probabilities. A pattern may come more than once.
+type Patterns = Vec<(usize, f64)>;
+
+/// The patterns that one run can give.
+fn patterns(sets: &[Set<'_>], keeps: &[f64]) -> Patterns {
+    let (mut patterns, mut first_place) = (vec![(0, 1.0)], 0);
     for set in sets {
-        let mut members: Vec<_> = set
-            .iter()
-            .map(|&item| keeps[item])
-            .zip(first_place..)
-            .collect();
-        members.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // As the set's number falls from 1 to 0, one member after another is kept.
-        let (mut top, mut kept) = (1.0, 0);
-        let mut grown = Vec::with_capacity(patterns.len() * (set.len() + 1));
-        for (keep, bit) in members
-            .iter()
-            .map(|&(keep, place)| (keep, 1 << place))
-            .chain([(0.0, 0)])
-        {
-            if keep < top {
-                grown.extend(
-                    patterns
-                        .iter()
-                        .map(|&(bits, p)| (bits | kept, p * (top - keep))),
-                );
-            }
-            (top, kept) = (keep, kept | bit);
-        }
-        patterns = grown;
-        first_place += set.len();
+        let keeps = set.items.iter().map(|&item| keeps[item]);
+        let own = match set.is_counter {
+            true => counter_patterns(keeps),
+            false => coherent_patterns(keeps),
+        };
+        patterns = joined(&patterns, &own, first_place);
+        first_place += set.items.len();
     }
     patterns
+}
+
+/// The patterns of two independent groups of items. The second group's bits start at `place`.
+fn joined(first: &[(usize, f64)], second: &[(usize, f64)], place: usize) -> Patterns {
+    let mut both = Vec::with_capacity(first.len() * second.len());
+    for &(more, q) in second.iter().filter(|pattern| pattern.1 > 0.0) {
+        both.extend(first.iter().map(|&(bits, p)| (bits | more << place, p * q)));
+    }
+    both
+}
+
+/// As the set's number falls from 1 to 0, one member after another is kept.
+fn coherent_patterns(keeps: impl Iterator<Item = f64>) -> Patterns {
+    let mut members = Vec::from_iter(keeps.enumerate().map(|(place, keep)| (1 << place, keep)));
+    members.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut top, mut kept) = (1.0, 0);
+    let next = |(bit, keep)| {
+        let before = (kept, top - keep);
+        (top, kept) = (keep, kept | bit);
+        before
+    };
+    members.into_iter().chain([(0, 0.0)]).map(next).collect()
+}
+
+fn counter_patterns(keeps: impl Iterator<Item = f64>) -> Patterns {
+    let prescales = Vec::from_iter(keeps.map(counter::prescale));
+    let outcomes = counter::list(&prescales).expect("settings are checked first");
+    let patterns = |outcome: &[f64]| {
+        let members = outcome[1..].iter().enumerate();
+        members.fold(vec![(0, outcome[0])], |patterns, (place, &kept)| {
+            joined(&patterns, &[(0, 1.0 - kept), (1, kept)], place)
+        })
+    };
+    outcomes
+        .chunks(1 + prescales.len())
+        .flat_map(patterns)
+        .collect()
 }

@@ -1,8 +1,11 @@
-//! Remembers the choice for each pattern of bits that events have shown.
+//! Remembers the result of a mean for each pattern of bits that events have shown.
 //!
-//! The table has a fixed size and never forgets, so readers take no lock. A pattern that finds no
-//! room is summed anew each time. Either way the sum is the kernel's, so no weight depends on which
-//! events came before.
+//! A pattern is all that the probabilities read of an event: its raw bits, and the kernel's *keys*,
+//! which pack the results of comparisons and the numbers of bins. Threads share what has been
+//! learnt, memory must be bounded, and no weight may depend on which events came before.
+//!
+//! So the hash table has a fixed size and never forgets, and readers take no lock. A pattern that
+//! finds no room is summed anew each time. Either way the sum is the kernel's own.
 
 #[cfg(test)]
 mod tests;
@@ -34,8 +37,7 @@ pub(super) struct KeyShape {
 }
 
 impl KeyShape {
-    pub fn new(schema: &Schema, patterns: usize) -> Option<Self> {
-        let key_bits = schema.key_bits?;
+    pub fn new(schema: &Schema, key_bits: usize, patterns: usize) -> Self {
         let used = schema.observed.iter().rposition(|&word| word != 0);
         let observed = schema.observed[..used.map_or(0, |last| last + 1)].to_vec();
         let raw_bits = (observed.last()).map_or(0, |last| {
@@ -43,13 +45,13 @@ impl KeyShape {
         });
         let bits = raw_bits + key_bits;
         let size = patterns.ilog2();
-        Some(Self {
+        Self {
             observed,
             keys: key_bits.div_ceil(BITS_PER_KEY),
             packed: (bits < 64 && key_bits <= BITS_PER_KEY).then_some(raw_bits as u32),
             size: size.min(bits.max(1) as u32),
             is_dense: bits <= size as usize,
-        })
+        }
     }
 }
 

@@ -1,8 +1,10 @@
-//! Probabilities averaged by luminosity, at a cost that does not grow with the rows where it need not.
+//! Probabilities averaged over the rows of a run table, by luminosity.
 //!
-//! Equal rows are merged. Many rows that differ in few prescales give way to the [`corners`] of
-//! those prescales. And where an event counts only through its bits, each pattern's sum is done
-//! once and kept in a [`memo`].
+//! The plain way costs each event one formula for each row, and tables have thousands of rows. The
+//! result must stay exact, and memory bounded. Three things cut the cost. Equal rows are merged. Many
+//! rows that differ in few prescales are replaced by the [`corners`] of those prescales. And where
+//! probabilities read an event only through bits, the sum is done once for each pattern of those
+//! bits and kept in a [`memo`].
 
 mod corners;
 mod memo;
@@ -13,26 +15,23 @@ use std::sync::OnceLock;
 use self::memo::{KeyShape, Memo};
 use crate::error::Error;
 use crate::events::Events;
-use crate::kernel::{Kernel, Method, Terms};
+use crate::kernel::{BLOCK, Kernel, Method, Term, Terms};
 use crate::rows::is_valid_lumi;
-use crate::schema::Model;
+use crate::schema::{Model, prepare};
 use crate::sum::Sum;
 
 /// The most patterns that the means of one average or run table remember for each method.
 pub(crate) const MOST_PATTERNS: usize = 1 << 16;
 
-/// Events are taken this many at a time, so that their choices stay in the first-level cache.
-const BLOCK: usize = 512;
-
 /// The mean over some rows of a run table.
 #[derive(Debug)]
 pub struct Mean {
-    shares: Vec<f64>,
+    terms: Vec<Term>,
     prepared: Vec<f64>,
-    /// Present where remembering pays.
+    /// Present where events have patterns to remember.
     shape: Option<KeyShape>,
-    /// One for each method, made when it is first used.
-    memos: [OnceLock<Memo>; 3],
+    /// One for each method with choices of its own, made when it is first used.
+    memos: [OnceLock<Memo>; 4],
 }
 
 impl Mean {
@@ -53,29 +52,54 @@ impl Mean {
                 return Err(Error::Row { row, cause });
             }
             lumis.push(lumi);
-            inputs.extend(schema.inputs(settings.as_ref()));
+            inputs.extend(schema.chances(settings.as_ref()));
         }
         let items = schema.items.len();
-        let (mut shares, mut prepared) = (Vec::new(), Vec::new());
+        let (mut terms, mut prepared) = (Vec::new(), Vec::new());
         let rows = distinct_rows(&lumis, &inputs, items)?;
         for rows in rows.chunk_by(|a, b| order(&a.1[items..], &b.1[items..]).is_eq()) {
-            corners::fewest(schema, rows, &mut |share, inputs| {
-                model.prepare(inputs, &mut prepared);
-                shares.push(share);
+            let first = terms.len();
+            corners::fewest(schema, rows, &mut |share, chances| {
+                prepare(model, chances, &mut prepared);
+                terms.push(Term {
+                    share,
+                    end: prepared.len(),
+                    has_new_params: terms.len() == first,
+                });
             });
         }
         Ok(Self {
-            shape: KeyShape::new(schema, patterns).filter(|_| shares.len() > 1),
-            shares,
+            shape: (schema.key_bits).map(|bits| KeyShape::new(schema, bits, patterns)),
+            terms,
             prepared,
             memos: Default::default(),
         })
     }
 
+    /// The mean of several means, each with its luminosity.
+    pub(crate) fn of_means(lumis: &[f64], means: &[Self]) -> Self {
+        let total = Sum::from_iter(lumis.iter().copied()).value();
+        let (mut terms, mut prepared) = (Vec::new(), Vec::new());
+        for (lumi, mean) in lumis.iter().zip(means) {
+            terms.extend(mean.terms.iter().map(|term| Term {
+                share: term.share * (lumi / total),
+                end: prepared.len() + term.end,
+                ..*term
+            }));
+            prepared.extend(&mean.prepared);
+        }
+        Self {
+            terms,
+            prepared,
+            shape: means[0].shape.clone(),
+            memos: Default::default(),
+        }
+    }
+
     /// A copy that remembers nothing yet.
     pub(crate) fn without_patterns(&self) -> Self {
         Self {
-            shares: self.shares.clone(),
+            terms: self.terms.clone(),
             prepared: self.prepared.clone(),
             shape: self.shape.clone(),
             memos: Default::default(),
@@ -86,18 +110,22 @@ impl Mean {
     #[inline]
     pub fn terms(&self) -> Terms<'_> {
         Terms {
-            shares: &self.shares,
+            terms: &self.terms,
             prepared: &self.prepared,
         }
     }
 
     #[inline]
     pub(crate) fn memo(&self, method: Method) -> Option<&Memo> {
-        let shape = self.shape.as_ref()?;
-        Some(self.memos[method as usize].get_or_init(|| Memo::new(shape.clone())))
+        let shape = self.shape.as_ref().filter(|_| self.terms.len() > 1)?;
+        let owner = match method {
+            Method::Probability => Method::Inclusion,
+            _ => method,
+        };
+        Some(self.memos[owner as usize].get_or_init(|| Memo::new(shape.clone())))
     }
 
-    /// The probability to divide by and the chosen chain, for each event.
+    /// The choice for each event.
     pub fn choose<K: Kernel>(
         &self,
         kernel: &K,
@@ -116,24 +144,37 @@ impl Mean {
         events: Events<'_, K::Bits>,
         weights: &mut [f64],
     ) {
-        if self.shares.len() == 1 {
+        if self.terms.len() == 1 {
             return kernel.by_run(&self.prepared, events, weights);
         }
         let (mut probabilities, mut chains) = ([0.0; BLOCK], [0.0; BLOCK]);
         let mut keys = Vec::new();
         for (block, weights) in weights.chunks_mut(BLOCK).enumerate() {
             let events = events.part(block * BLOCK, weights.len());
-            let choices = [&mut probabilities, &mut chains].map(|all| &mut all[..events.len()]);
-            match self.memo(kernel.method()) {
-                Some(memo) => memo.choose(kernel, self.terms(), events, choices, &mut keys),
-                None => kernel.choose(self.terms(), events, choices),
-            }
-            kernel.weigh([&probabilities, &chains], events, weights);
+            let choices = [&mut probabilities[..], &mut chains[..]];
+            self.weigh_block(kernel, events, choices, weights, &mut keys);
         }
+    }
+
+    /// Weighs a block of events, and leaves their choices too. `keys` is scratch space.
+    pub(crate) fn weigh_block<K: Kernel>(
+        &self,
+        kernel: &K,
+        events: Events<'_, K::Bits>,
+        [first, second]: [&mut [f64]; 2],
+        weights: &mut [f64],
+        keys: &mut Vec<f64>,
+    ) {
+        let Some(memo) = self.memo(kernel.method()) else {
+            return kernel.choose_and_weigh(self.terms(), events, [first, second], weights);
+        };
+        let choices = [&mut first[..events.len()], &mut second[..events.len()]];
+        memo.choose(kernel, self.terms(), events, choices, keys);
+        kernel.weigh([first, second], events, weights);
     }
 }
 
-/// A share of the luminosity, and a run's inputs: the keep probabilities, and then the params.
+/// A share of the luminosity, and a run's chances: the keep probabilities, and then the params.
 type Row<'a> = (f64, &'a [f64]);
 
 /// By bits, since a param of -0 is not one of 0.
@@ -193,13 +234,8 @@ mod tests {
         let model = Keeps(Schema::new(&Description {
             items: &[("a", "a", None), ("b", "b", None), ("c", "c", None)],
             observed: &[0],
-            params: &[],
-            vars: &[],
-            flags: &[],
             coherent,
-            chains: &[],
-            faults: &[],
-            key_bits: None,
+            ..Description::default()
         }));
         let mut rows = (0..rows).map(|row| (1.0, settings(row as f64 + 2.0)));
         Mean::new(&model, &mut rows, MOST_PATTERNS)

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{Entry, Layout, Rows, is_valid_lumi, is_valid_param, is_valid_prescale};
+use super::{CounterFault, Entry, Layout, Rows, is_valid_lumi, is_valid_param, is_valid_prescale};
+use crate::counter::MOST_OUTCOMES;
 use crate::csv::TableErrorKind::{self, *};
 use crate::csv::{Cell, Header, Place, TableError};
 
@@ -102,6 +103,7 @@ impl Places<'_> {
 
 pub(super) struct Builder<'a> {
     places: Places<'a>,
+    layout: &'a Layout,
     run: usize,
     block: Option<usize>,
     period: Option<usize>,
@@ -117,7 +119,7 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub fn new(
         header: &'a Header,
-        layout: &Layout,
+        layout: &'a Layout,
         place: fn(u64) -> Place,
     ) -> Result<Self, TableError> {
         let run = header.require("run")?;
@@ -131,6 +133,7 @@ impl<'a> Builder<'a> {
         }
         Ok(Self {
             places: Places { header, place },
+            layout,
             run,
             block: header.find("block")?,
             period: header.find("period")?,
@@ -182,7 +185,30 @@ impl<'a> Builder<'a> {
             self.settings
                 .push(places.read(line, cell(column), Value::param)?);
         }
-        Ok(())
+        self.check_counters(line, run)
+    }
+
+    /// Checks the latest row, unless it repeats the settings of the one before.
+    fn check_counters(&self, line: u64, run: u32) -> Result<(), TableError> {
+        let start = self.entries.last().map_or(0, |entry| entry.start);
+        let (earlier, settings) = self.settings.split_at(start);
+        if self.layout.counters.is_empty() || self.entries.len() > 1 && earlier.ends_with(settings)
+        {
+            return Ok(());
+        }
+        let column = |item: usize| &self.layout.prescales[item].column;
+        let error =
+            |kind| TableError::new(self.places.header.file(), kind).at((self.places.place)(line));
+        (self.layout.check_counters(settings)).map_err(|fault| match fault {
+            CounterFault::Prescale { item, value } => error(CounterPrescale)
+                .in_column(column(item))
+                .with_value(value),
+            CounterFault::Outcomes(set) => error(Outcomes {
+                run,
+                members: set.iter().map(|&item| column(item).clone()).collect(),
+                limit: MOST_OUTCOMES,
+            }),
+        })
     }
 
     pub fn finish(mut self) -> Result<Rows, TableError> {

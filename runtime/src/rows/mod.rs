@@ -1,4 +1,4 @@
-//! The run table as plain, checked data.
+//! The rows of a run table, read from a file or from memory, checked and sorted.
 
 mod build;
 #[cfg(test)]
@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::counter::{is_countable, is_within_limit};
 use crate::csv::{Cell, Decimal, Header, Place, Reader, TableError, TableErrorKind};
 use build::{Builder, Value};
 
@@ -33,6 +34,16 @@ pub struct Layout {
     pub prescales: Vec<PrescaleColumn>,
     /// The column of each param, in order.
     pub params: Vec<String>,
+    /// The items of each counter set.
+    pub counters: Vec<Vec<usize>>,
+}
+
+/// Why a run's prescales do not suit a counter set.
+pub(crate) enum CounterFault<'a> {
+    /// This member's is no whole number of 32 bits.
+    Prescale { item: usize, value: f64 },
+    /// The set of these items has too many outcomes.
+    Outcomes(&'a [usize]),
 }
 
 /// Where an item's prescale comes from.
@@ -45,6 +56,26 @@ pub struct PrescaleColumn {
 }
 
 impl Layout {
+    /// Checks the counter sets, given settings that are otherwise sound.
+    pub(crate) fn check_counters(&self, settings: &[f64]) -> Result<(), CounterFault<'_>> {
+        if self.counters.is_empty() {
+            return Ok(());
+        }
+        let mut settings = settings.iter().copied();
+        let prescale = |own: &PrescaleColumn| own.constant.or_else(|| settings.next());
+        let prescales = Vec::from_iter(self.prescales.iter().map_while(prescale));
+        for set in &self.counters {
+            if let Some(&item) = set.iter().find(|&&item| !is_countable(prescales[item])) {
+                let value = prescales[item];
+                return Err(CounterFault::Prescale { item, value });
+            }
+            if !is_within_limit(set.iter().map(|&item| prescales[item] as u32)) {
+                return Err(CounterFault::Outcomes(set));
+            }
+        }
+        Ok(())
+    }
+
     fn wanted(&self) -> Vec<&str> {
         let prescales = self
             .prescales

@@ -12,6 +12,7 @@ fn layout() -> Layout {
             prescale("b", None),
         ],
         params: vec!["edge".into()],
+        counters: Vec::new(),
     }
 }
 

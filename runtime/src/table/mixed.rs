@@ -1,173 +1,195 @@
 //! Weighs events of mixed runs, in any order.
 //!
-//! A long stretch of events under one row is weighed where it lies. The other events are set aside,
-//! sorted by their rows, and weighed together.
+//! A kernel needs many events of one run at once, and files hold anything from whole runs to events
+//! in random order. So a long stretch of events that weigh alike is taken where it lies. The other
+//! events are set aside, and then copied in the order of their rows, all in one go.
+
+use std::ops::Range;
 
 use super::PreparedRows;
+use super::stretches::LONG_STRETCH;
 use crate::error::Error;
-use crate::events::Events;
-use crate::kernel::Kernel;
-use crate::lanes::{Job, Number, VectorLevel, dispatch};
-use crate::schema::check_length;
+use crate::events::{Events, Words};
+use crate::kernel::{Kernel, Method};
+use crate::lanes::MAX_LANES;
+use crate::schema::Schema;
+use crate::scope::Scope;
+use crate::shifts::{ShiftTarget, Shifter};
 
-/// A stretch of this many events is worth a call of the kernel.
-const LONG_STRETCH: usize = 64;
+/// How many events are set aside before they are weighed. With more, each row fills its vectors
+/// better; with fewer, the copies stay in the cache.
+const MOST_SET_ASIDE: usize = 1 << 17;
 
-/// How many events are set aside before they are weighed.
-const MOST_SET_ASIDE: usize = 1 << 15;
+/// Some of the events, ready for a kernel.
+enum Part<'a, B> {
+    /// Events outside the mask.
+    Masked(Range<usize>),
+    /// Events under one scope, where they lie.
+    InPlace(Scope<'a>, Range<usize>),
+    /// Copies of events, followed by [`MAX_LANES`] that only fill the last vector.
+    Copied {
+        events: Events<'a, B>,
+        /// Where each came from.
+        places: &'a [usize],
+        /// The stretches of the copies, in order.
+        scopes: &'a [(Scope<'a>, Range<usize>)],
+    },
+}
 
 impl PreparedRows {
-    /// Weighs events whose columns have been checked. `blocks` may be empty if the table has none.
-    /// After an error all weights are NaN.
+    /// Weighs events whose columns have been checked. `blocks` may be empty if the table has none,
+    /// and an averaged scale factor reads neither runs nor blocks. After an error all weights are NaN.
     pub fn weigh<K: Kernel>(
         &self,
         kernel: &K,
-        [runs, blocks]: [&[u32]; 2],
+        numbers: [&[u32]; 2],
         events: Events<'_, K::Bits>,
         weights: &mut [f64],
     ) -> Result<(), Error> {
-        let mut set_aside = Vec::new();
-        let result = self.stretches([runs, blocks], weights.len(), |group, start, len| {
-            if len >= LONG_STRETCH || len == weights.len() {
-                let weights = &mut weights[start..start + len];
-                return (self.scope_of_group(group)).weigh(
-                    kernel,
-                    events.part(start, len),
-                    weights,
-                );
+        let events = kernel.method().reads(events);
+        let result = self.parts(kernel.method(), numbers, events, &mut |part| match part {
+            Part::Masked(range) => weights[range].fill(0.0),
+            Part::InPlace(scope, range) => {
+                let events = events.part(range.start, range.len());
+                scope.weigh(kernel, events, &mut weights[range]);
             }
-            set_aside.extend((start..start + len).map(|event| (group, event)));
-            if set_aside.len() >= MOST_SET_ASIDE {
-                self.weigh_set_aside(kernel, &mut set_aside, events, weights);
+            Part::Copied {
+                events,
+                places,
+                scopes,
+            } => {
+                let mut results = vec![0.0; events.len()];
+                for (scope, range) in scopes {
+                    // A short stretch runs on into the next, which then overwrites those results.
+                    let len = range.len().max(MAX_LANES);
+                    let events = events.part(range.start, len);
+                    scope.weigh(kernel, events, &mut results[range.start..][..len]);
+                }
+                (places.iter().zip(results)).for_each(|(&place, weight)| weights[place] = weight);
             }
         });
-        match result {
-            Ok(()) => self.weigh_set_aside(kernel, &mut set_aside, events, weights),
-            Err(_) => weights.fill(f64::NAN),
-        }
-        result
+        result.inspect_err(|_| weights.fill(f64::NAN))
     }
 
-    /// Calls `visit` with the group, the first event and the length of each stretch of one group.
-    fn stretches(
+    /// Does what [`weigh`](Self::weigh) does, and gives the events' shifts to `target`. After an
+    /// error all weights and shifts are NaN, and sums are as they were.
+    pub fn shifts<K: Kernel>(
         &self,
-        [runs, blocks]: [&[u32]; 2],
-        events: usize,
-        mut visit: impl FnMut(usize, usize, usize),
+        (schema, kernel): (&Schema, &K),
+        numbers: [&[u32]; 2],
+        events: Events<'_, K::Bits>,
+        weights: &mut [f64],
+        mut target: ShiftTarget<'_>,
     ) -> Result<(), Error> {
-        check_length("run", runs.len(), events)?;
-        if self.rows().has_blocks() || !blocks.is_empty() {
-            check_length("block", blocks.len(), events)?;
+        let (method, len) = (kernel.method(), events.len());
+        let mut checks = target.check(schema, len);
+        if checks.is_ok() && self.overall(method).is_none() {
+            checks = self.stretches(method, numbers, len, |_, _| {});
         }
-        // Without blocks every row spans them all, so any numbers will do.
-        let blocks = if blocks.is_empty() { runs } else { blocks };
-        let (mut start, mut at, mut current) = (0, 0, 0);
-        while at < events {
-            let (run, block) = (runs[at], blocks[at]);
-            let row = (self.find(run, block)).ok_or_else(|| self.unknown(run, block, Some(at)))?;
-            let group = self.group(row);
-            if group != current && at > start {
-                visit(current, start, at - start);
-                start = at;
+        checks.inspect_err(|_| {
+            weights.fill(f64::NAN);
+            target.spoil();
+        })?;
+        let events = method.reads(events);
+        let mut shifter = Shifter::new(schema, target.reborrow());
+        self.parts(method, numbers, events, &mut |part| match part {
+            Part::Masked(range) => weights[range].fill(0.0),
+            Part::InPlace(scope, range) => {
+                let rest = (events.part(range.start, len - range.start), range.len());
+                shifter.take(kernel, scope, rest, |at| range.start + at, weights);
             }
-            current = group;
-            at += self.span(row).covers(&runs[at..], &blocks[at..]);
+            Part::Copied {
+                events,
+                places,
+                scopes,
+            } => {
+                for (scope, range) in scopes {
+                    let rest = events.part(range.start, events.len() - range.start);
+                    let place = |at| places[range.start + at];
+                    shifter.take(kernel, *scope, (rest, range.len()), place, weights);
+                }
+            }
+        })
+    }
+
+    /// Hands each event to `visit` once.
+    fn parts<B: Words>(
+        &self,
+        method: Method,
+        numbers: [&[u32]; 2],
+        events: Events<'_, B>,
+        visit: &mut dyn FnMut(Part<'_, B>),
+    ) -> Result<(), Error> {
+        if let Some(mean) = self.overall(method) {
+            visit(Part::InPlace(Scope::Mean(mean), 0..events.len()));
+            return Ok(());
         }
-        if at > start {
-            visit(current, start, at - start);
-        }
+        let mut set_aside = Vec::new();
+        self.stretches(method, numbers, events.len(), |group, range| match group {
+            None => visit(Part::Masked(range)),
+            Some(group) if range.len() >= LONG_STRETCH.min(events.len()) => {
+                visit(Part::InPlace(self.scope_of_group(group), range));
+            }
+            Some(group) => {
+                range.for_each(|event| set_aside.push((group, event)));
+                if set_aside.len() >= MOST_SET_ASIDE {
+                    self.visit_copies(&mut set_aside, events, visit);
+                }
+            }
+        })?;
+        self.visit_copies(&mut set_aside, events, visit);
         Ok(())
     }
 
-    fn span(&self, row: usize) -> Span {
-        let starts = &self.shared.starts;
-        let (run, first) = ((starts[row] >> 32) as u32, starts[row] as u32);
-        let next = starts
-            .get(row + 1)
-            .filter(|&&next| next >> 32 == u64::from(run));
-        let last = next.map_or(u32::MAX, |&next| next as u32 - 1);
-        Span {
-            run,
-            first,
-            further: last - first,
-        }
-    }
-
-    fn weigh_set_aside<K: Kernel>(
+    fn visit_copies<B: Words>(
         &self,
-        kernel: &K,
         set_aside: &mut Vec<(usize, usize)>,
-        events: Events<'_, K::Bits>,
-        weights: &mut [f64],
+        events: Events<'_, B>,
+        visit: &mut dyn FnMut(Part<'_, B>),
     ) {
-        set_aside.sort_unstable_by_key(|&(group, _)| group);
-        let mut results = Vec::new();
-        for members in set_aside.chunk_by(|a, b| a.0 == b.0) {
-            let places = members.iter().map(|&(_, event)| event);
-            results.resize(members.len(), 0.0);
-            events.gather(places.clone(), |events| {
-                (self.scope_of_group(members[0].0)).weigh(kernel, events, &mut results);
+        let Some(&(_, spare)) = set_aside.first() else {
+            return;
+        };
+        let (places, groups) = by_group(set_aside, self.groups());
+        let scope = |(group, range)| (self.scope_of_group(group), range);
+        let scopes = Vec::from_iter(groups.into_iter().map(scope));
+        events.gather(places.iter().copied().chain([spare; MAX_LANES]), |events| {
+            visit(Part::Copied {
+                events,
+                places: &places,
+                scopes: &scopes,
             });
-            places
-                .zip(&results)
-                .for_each(|(event, &weight)| weights[event] = weight);
-        }
+        });
         set_aside.clear();
     }
 }
 
-/// The blocks that one row holds for.
-#[derive(Clone, Copy)]
-struct Span {
-    run: u32,
-    first: u32,
-    further: u32,
-}
-
-impl Span {
-    #[inline(always)]
-    fn holds(self, (&run, &block): (&u32, &u32)) -> bool {
-        (run == self.run) & (block.wrapping_sub(self.first) <= self.further)
-    }
-
-    /// How many of the first events are within the span.
-    fn covers(self, runs: &[u32], blocks: &[u32]) -> usize {
-        let count = |from: usize| {
-            let events = runs[from..].iter().zip(&blocks[from..]).take(LONG_STRETCH);
-            from + events.take_while(|&event| self.holds(event)).count()
-        };
-        match count(0) {
-            LONG_STRETCH => count(dispatch(VectorLevel::best(), Scan(self, runs, blocks))),
-            few => few,
+/// Sorts pairs of a group and an event. Gives the events, and each group with its range among them.
+fn by_group(
+    pairs: &mut [(usize, usize)],
+    groups: usize,
+) -> (Vec<usize>, Vec<(usize, Range<usize>)>) {
+    let (mut ranges, mut end) = (Vec::new(), 0);
+    let mut note = |group: usize, count: usize| {
+        ranges.extend((count > 0).then_some((group, end..end + count)));
+        end += count;
+        end - count
+    };
+    // Counting is several times faster than comparing, unless most counts are 0.
+    if groups > 8 * pairs.len() {
+        pairs.sort_unstable();
+        for members in pairs.chunk_by(|a, b| a.0 == b.0) {
+            note(members[0].0, members.len());
         }
+        return (pairs.iter().map(|pair| pair.1).collect(), ranges);
     }
-}
-
-/// Counts the events in whole chunks within the span. It is a job for the wider instructions alone.
-struct Scan<'a>(Span, &'a [u32], &'a [u32]);
-
-impl Job for Scan<'_> {
-    type Output = usize;
-    const INTERLEAVE: usize = 1;
-
-    #[inline(always)]
-    fn run<N: Number>(self, _: N::Token) -> usize {
-        let Self(span, runs, blocks) = self;
-        let (runs, blocks) = (
-            runs.as_chunks::<LONG_STRETCH>().0,
-            blocks.as_chunks::<LONG_STRETCH>().0,
-        );
-        let mut covered = 0;
-        for (runs, blocks) in runs.iter().zip(blocks) {
-            let mut all = true;
-            for event in 0..LONG_STRETCH {
-                all &= span.holds((&runs[event], &blocks[event]));
-            }
-            if !all {
-                break;
-            }
-            covered += LONG_STRETCH;
-        }
-        covered
+    let mut next = vec![0; groups];
+    pairs.iter().for_each(|&(group, _)| next[group] += 1);
+    (next.iter_mut().enumerate()).for_each(|(group, count)| *count = note(group, *count));
+    let mut events = vec![0; pairs.len()];
+    for &(group, event) in &*pairs {
+        events[next[group]] = event;
+        next[group] += 1;
     }
+    (events, ranges)
 }

@@ -1,15 +1,23 @@
-//! A run table made ready for weighing: finds each event's row, and weighs it under that row.
+//! A run table made ready for weighing.
+//!
+//! Tables have up to a million rows, most of which repeat another's prescales. Each distinct row is
+//! prepared once, and the means of the periods when they are first asked for. Rows that weigh alike
+//! form a *group*: by run those with equal settings, and averaged those of one period.
 
 mod mixed;
+mod stretches;
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::Error;
-use crate::kernel::Scope;
+use crate::kernel::Method;
+use crate::mask::Mask;
 use crate::mean::{MOST_PATTERNS, Mean};
 use crate::rows::Rows;
-use crate::schema::Model;
+use crate::schema::{Model, prepare};
+use crate::scope::Scope;
+use crate::sum::Sum;
 
 /// However many periods share [`MOST_PATTERNS`], each may remember this many.
 const LEAST_PATTERNS: usize = 1 << 8;
@@ -18,9 +26,23 @@ const LEAST_PATTERNS: usize = 1 << 8;
 #[derive(Clone, Debug)]
 pub struct PreparedRows {
     shared: Arc<Shared>,
-    /// One for each period.
-    means: Arc<OnceLock<Result<Vec<Mean>, Error>>>,
+    means: Arc<OnceLock<Result<Means, Error>>>,
     is_averaged: bool,
+    mask: Option<Arc<Mask>>,
+}
+
+#[derive(Debug)]
+struct Means {
+    periods: Vec<Mean>,
+    /// The mean over all periods, if there are several. Only scale factors need it.
+    overall: OnceLock<Mean>,
+}
+
+impl Means {
+    fn new(periods: Vec<Mean>) -> Self {
+        let overall = OnceLock::new();
+        Self { periods, overall }
+    }
 }
 
 #[derive(Debug)]
@@ -30,9 +52,9 @@ struct Shared {
     starts: Vec<u64>,
     /// Each row's place among the distinct settings.
     distinct: Vec<usize>,
-    /// The prepared numbers of each of those, `width` at a time.
+    /// The prepared numbers of each of those, from one of the `bounds` to the next.
     prepared: Vec<f64>,
-    width: usize,
+    bounds: Vec<usize>,
 }
 
 fn start(run: u32, block: u32) -> u64 {
@@ -43,19 +65,20 @@ impl PreparedRows {
     /// Prepares each distinct row. The rows must have been read with the model's layout.
     pub fn new(model: &dyn Model, rows: Rows) -> Self {
         let mut known = HashMap::new();
-        let mut prepared = Vec::new();
+        let (mut prepared, mut bounds) = (Vec::new(), vec![0]);
         let mut distinct = Vec::new();
         for row in rows.iter() {
             let bits: Box<[u64]> = row.settings.iter().map(|x| x.to_bits()).collect();
             let next = known.len();
             distinct.push(*known.entry(bits).or_insert_with(|| {
-                model.prepare(&model.schema().inputs(row.settings), &mut prepared);
+                prepare(model, &model.schema().chances(row.settings), &mut prepared);
+                bounds.push(prepared.len());
                 next
             }));
         }
         let shared = Shared {
             starts: rows.iter().map(|row| start(row.run, row.block)).collect(),
-            width: prepared.len() / known.len(),
+            bounds,
             rows,
             distinct,
             prepared,
@@ -64,12 +87,15 @@ impl PreparedRows {
             shared: Arc::new(shared),
             means: Arc::default(),
             is_averaged: false,
+            mask: None,
         }
     }
 
     /// The same table, averaging within each period. The means are built once.
     pub fn averaged(&self, model: &dyn Model) -> Result<Self, Error> {
-        let means = self.means.get_or_init(|| self.means(model));
+        let means = self
+            .means
+            .get_or_init(|| self.period_means(model).map(Means::new));
         means.as_ref().map_err(Clone::clone)?;
         Ok(Self {
             is_averaged: true,
@@ -80,7 +106,10 @@ impl PreparedRows {
     /// A copy whose means remember nothing yet.
     pub fn without_patterns(&self) -> Self {
         let means = match self.means.get() {
-            Some(Ok(means)) => Ok(means.iter().map(Mean::without_patterns).collect()).into(),
+            Some(Ok(means)) => {
+                let periods = means.periods.iter().map(Mean::without_patterns);
+                Ok(Means::new(periods.collect())).into()
+            }
             _ => OnceLock::new(),
         };
         Self {
@@ -89,7 +118,44 @@ impl PreparedRows {
         }
     }
 
-    fn means(&self, model: &dyn Model) -> Result<Vec<Mean>, Error> {
+    /// The same table, with weight 0 for events outside the mask. They need no row.
+    pub fn with_mask(&self, mask: Mask) -> Self {
+        Self {
+            mask: Some(Arc::new(mask)),
+            ..self.clone()
+        }
+    }
+
+    /// The mask that applies to a method.
+    #[inline]
+    fn mask(&self, method: Method) -> Option<&Mask> {
+        self.mask
+            .as_deref()
+            .filter(|_| method != Method::ScaleFactor)
+    }
+
+    /// The means, if the table is averaged.
+    #[inline]
+    fn means(&self) -> Option<&Means> {
+        self.means.get()?.as_ref().ok().filter(|_| self.is_averaged)
+    }
+
+    /// The mean over all rows, if that is what a method weighs every event under.
+    #[inline]
+    fn overall(&self, method: Method) -> Option<&Mean> {
+        let means = self.means().filter(|_| method == Method::ScaleFactor)?;
+        if let [only] = &means.periods[..] {
+            return Some(only);
+        }
+        Some(means.overall.get_or_init(|| {
+            let mut lumis = vec![Sum::default(); means.periods.len()];
+            (self.rows().iter()).for_each(|row| lumis[row.period].add(row.lumi.unwrap_or(0.0)));
+            let lumis = Vec::from_iter(lumis.into_iter().map(Sum::value));
+            Mean::of_means(&lumis, &means.periods)
+        }))
+    }
+
+    fn period_means(&self, model: &dyn Model) -> Result<Vec<Mean>, Error> {
         let rows = self.rows();
         let mut periods = vec![Vec::new(); rows.periods().len()];
         for row in rows.iter() {
@@ -120,10 +186,30 @@ impl PreparedRows {
             .ok_or_else(|| self.unknown(run, block, None))
     }
 
-    /// What the events of a row are weighed under.
+    /// What a method weighs the events of a row under.
     #[inline]
-    pub fn scope(&self, row: usize) -> Scope<'_> {
-        self.scope_of_group(self.group(row))
+    pub fn scope(&self, method: Method, row: usize) -> Scope<'_> {
+        match self.overall(method) {
+            Some(mean) => Scope::Mean(mean),
+            None => self.scope_of_group(self.group(row)),
+        }
+    }
+
+    /// What a method weighs the events of a block under. `None` outside the mask.
+    #[inline]
+    pub fn scope_at(
+        &self,
+        method: Method,
+        run: u32,
+        block: u32,
+    ) -> Result<Option<Scope<'_>>, Error> {
+        if let Some(mean) = self.overall(method) {
+            return Ok(Some(Scope::Mean(mean)));
+        }
+        if (self.mask(method)).is_some_and(|mask| !mask.contains(run, block)) {
+            return Ok(None);
+        }
+        Ok(Some(self.scope_of_group(self.group(self.row(run, block)?))))
     }
 
     #[inline]
@@ -151,7 +237,11 @@ impl PreparedRows {
         }
     }
 
-    /// Rows of one group weigh alike.
+    /// How many groups there are.
+    fn groups(&self) -> usize {
+        (self.means()).map_or(self.shared.bounds.len() - 1, |means| means.periods.len())
+    }
+
     #[inline]
     fn group(&self, row: usize) -> usize {
         match self.is_averaged {
@@ -162,10 +252,12 @@ impl PreparedRows {
 
     #[inline]
     fn scope_of_group(&self, group: usize) -> Scope<'_> {
-        let shared = &*self.shared;
-        match self.means.get() {
-            Some(Ok(means)) if self.is_averaged => Scope::Mean(&means[group]),
-            _ => Scope::Run(&shared.prepared[group * shared.width..][..shared.width]),
+        let Shared {
+            prepared, bounds, ..
+        } = &*self.shared;
+        match self.means() {
+            Some(means) => Scope::Mean(&means.periods[group]),
+            None => Scope::Run(&prepared[bounds[group]..bounds[group + 1]]),
         }
     }
 }

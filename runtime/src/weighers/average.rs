@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::{Choice, Weigher, methods, weigh_columns};
 use crate::error::{Error, Invalid};
 use crate::generated::{Divided, Formula, Modelled, Setup};
-use crate::kernel::Scope;
 use crate::lanes::VectorLevel;
 use crate::mean::{MOST_PATTERNS, Mean};
+use crate::scope::Scope;
 
 /// Weighs events with probabilities that are averaged over runs by luminosity.
 ///

@@ -12,9 +12,10 @@ pub use self::run_table::RunTable;
 use crate::error::{Error, Invalid};
 use crate::events::Events;
 use crate::generated::{Array, Formula, Generated, Load, Setup};
-use crate::kernel::{Kernel, Scope};
+use crate::kernel::Kernel;
 use crate::lanes::VectorLevel;
 use crate::mean::Mean;
+use crate::scope::Scope;
 
 /// The chain that Exclusion or Division uses for an event, whether or not it has accepted it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,8 +3,9 @@
 use super::{Choice, Weigher, methods, weigh_columns};
 use crate::error::{Error, Invalid};
 use crate::generated::{Divided, Formula, Generated, Setup};
-use crate::kernel::{Kernel, Scope};
+use crate::kernel::Kernel;
 use crate::lanes::VectorLevel;
+use crate::scope::Scope;
 
 /// Weighs the events of one run: a stretch of data with fixed prescales and params.
 ///

@@ -122,7 +122,7 @@ impl<S: Setup> RunTable<S> {
 
     fn weigher<F: Formula<S>>(&self, run: u32, block: u32) -> Result<Weigher<'_, S, F>, Error> {
         let row = self.table.row(run, block)?;
-        Ok(Weigher::new(self.table.scope(row), self.level))
+        Ok(Weigher::new(self.table.scope(F::METHOD, row), self.level))
     }
 
     fn weight<F: Formula<S>>(&self, run: u32, block: u32, event: &S::Event) -> Result<f64, Error> {

@@ -63,7 +63,9 @@ impl Show {
             view = view.chain(chain)?;
         }
         let view = view.method(match self.method {
-            Method::Inclusion => view::Method::Inclusion,
+            Method::Inclusion | Method::Probability | Method::ScaleFactor => {
+                view::Method::Inclusion
+            }
             Method::Exclusion => view::Method::Exclusion,
             Method::Division => view::Method::Division,
         })?;

@@ -4,7 +4,8 @@ use std::path::{self, Path};
 use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{
-    Description, Events, Fault, Kernel, Method, Model, PreparedRows, Schema, Terms,
+    Description, Events, Fault, Kernel, Method, Model, Nuisance, PreparedRows, Schema, Slopes,
+    Terms,
 };
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::{Column, Layout, Rows};
@@ -34,7 +35,7 @@ struct Shared {
     schema: Schema,
     prepare: Tape,
     keys: Vec<Tape>,
-    methods: [OnceLock<Tapes>; 3],
+    methods: [OnceLock<Tapes>; Method::ALL.len()],
 }
 
 /// The steps of one method.
@@ -165,6 +166,7 @@ impl Engine {
             Method::Inclusion => Some(&weights.inclusion),
             Method::Exclusion => Some(&weights.exclusion),
             Method::Division => weights.division.as_ref(),
+            Method::ScaleFactor | Method::Probability => None,
         }
     }
 }
@@ -203,7 +205,19 @@ fn schema(compiled: &Compiled) -> Schema {
         .items
         .iter()
         .map(|item| (&*item.name.text, &*item.column, item.prescale));
+    let columns = Vec::from_iter(setup.objects.iter().map(|block| {
+        let inputs = block.vars.iter().chain(block.flag_columns());
+        Vec::from_iter(inputs.map(|input| &*input.column))
+    }));
+    let objects = (setup.objects.iter().zip(&columns)).map(|(b, all)| (&*b.name.text, &all[..]));
+    let nuisances = setup.nuisances.iter().map(|nuisance| match nuisance.name {
+        Some(_) => Nuisance::Named(&*nuisance.group),
+        None => Nuisance::Measured(&*nuisance.group),
+    });
     Schema::new(&Description {
+        counters: &Vec::from_iter(setup.counters.iter().map(Vec::as_slice)),
+        objects: &Vec::from_iter(objects),
+        nuisances: &Vec::from_iter(nuisances),
         items: &Vec::from_iter(items),
         observed: &setup.observed_words(),
         params: &Vec::from_iter(setup.params.iter().map(|p| (&*p.name.text, &*p.column))),
@@ -276,5 +290,9 @@ impl Kernel for Interpreted<'_> {
 
     fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {
         self.engine.shared.keys[index].run(self.engine.level, no_run(), events, &[], &mut [keys]);
+    }
+
+    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, u64>, _: &mut Slopes<'_>) {
+        unreachable!("nothing asks the interpreter for shifts");
     }
 }

@@ -1,6 +1,6 @@
 //! An interpreted setup with its run table.
 
-use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, Terms};
+use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, Slopes, Terms};
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::Rows;
 use unprescale::{Error, Invalid};
@@ -115,7 +115,7 @@ impl Runs {
     ) -> Result<Verdict, RunsError> {
         let (kernel, scope, event) = (
             self.kernel(method)?,
-            self.table.scope(row),
+            self.table.scope(method, row),
             events.part(0, 1),
         );
         let (mut probability, mut chain, mut weight) = ([0.0; MAX_LANES], [0.0; MAX_LANES], [0.0]);
@@ -140,7 +140,7 @@ impl Runs {
 
     /// Each chain's probability for the first of the events. All are NaN if an efficiency is invalid.
     pub fn chain_probabilities(&self, row: usize, events: Events<'_, u64>) -> Vec<f64> {
-        let scope = self.table.scope(row);
+        let scope = self.table.scope(Method::Exclusion, row);
         let kernel = self.engine.kernel(Method::Exclusion);
         let means = kernel.map_or(Vec::new(), |k| k.means(scope.terms(), events.part(0, 1)));
         let chains = means.iter().take(self.engine.setup().chains.len());
@@ -185,5 +185,9 @@ impl Kernel for Undivided<'_> {
 
     fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {
         self.0.key(index, events, keys);
+    }
+
+    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, u64>, _: &mut Slopes<'_>) {
+        unreachable!("nothing asks for the shifts of a probability");
     }
 }

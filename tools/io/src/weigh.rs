@@ -31,6 +31,7 @@ impl Batch {
             stride: self.words,
             vars: &vars,
             flags: &flags,
+            objects: &[],
         };
         work(Sample {
             runs: &self.run,

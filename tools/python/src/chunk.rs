@@ -54,6 +54,7 @@ impl Chunk<'_> {
             stride: self.words,
             vars: &self.vars,
             flags: &self.flags,
+            objects: &[],
         };
         Sample {
             runs: self.runs,

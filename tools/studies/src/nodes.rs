@@ -42,6 +42,7 @@ impl Nodes {
             stride: 1,
             vars: &Vec::from_iter(vars.iter().map(VarColumn::from)),
             flags: &Vec::from_iter(flags.iter().map(Vec::as_slice)),
+            objects: &[],
         };
         let columns = match rows {
             Some((runs, rows)) => self.evaluator.evaluate_in(runs, rows, Events::new(columns)),

@@ -184,6 +184,7 @@ pub(super) fn conversions(setup: &Setup) -> TokenStream {
                 stride: 1,
                 vars: &[#(columns.#vars),*],
                 flags: &[#(columns.#flags),*],
+                objects: &[],
             }))
         }
     }

@@ -55,6 +55,9 @@ pub(super) fn description(compiled: &Compiled) -> TokenStream {
             coherent: &[#(#coherent),*],
             chains: &[#(#chains),*],
             faults: &[#(#faults),*],
+            counters: &[],
+            objects: &[],
+            nuisances: &[],
             key_bits: #key_bits,
         }
     }

@@ -6,6 +6,7 @@ use super::*;
 use crate::events::{EventColumns, VarColumn};
 use crate::kernel::Method;
 use crate::schema::Description;
+use crate::slopes::Slopes;
 
 /// Its keys are the vars, and its choice is a number that differs for each pattern.
 struct Counting<'a> {
@@ -38,6 +39,10 @@ impl Kernel for Counting<'_> {
         unreachable!("a memo only chooses");
     }
 
+    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, u64>, _: &mut Slopes<'_>) {
+        unreachable!("a memo only chooses");
+    }
+
     fn choose(&self, _: Terms<'_>, events: Events<'_, u64>, [choices, _]: [&mut [f64]; 2]) {
         self.summed.set(self.summed.get() + events.len());
         for (event, choice) in choices.iter_mut().enumerate() {
@@ -65,17 +70,10 @@ fn each_pattern_is_summed_once_and_keeps_its_own_choice() {
     ];
     for (observed, key_bits) in shapes {
         let schema = Schema::new(&Description {
-            items: &[],
             observed,
-            params: &[],
-            vars: &[],
-            flags: &[],
-            coherent: &[],
-            chains: &[],
-            faults: &[],
-            key_bits: Some(key_bits),
+            ..Description::default()
         });
-        let memo = Memo::new(KeyShape::new(&schema, 1 << 16).unwrap());
+        let memo = Memo::new(KeyShape::new(&schema, key_bits, 1 << 16));
         let keys = key_bits.div_ceil(BITS_PER_KEY);
         let kernel = Counting {
             observed,
@@ -92,6 +90,7 @@ fn each_pattern_is_summed_once_and_keeps_its_own_choice() {
             stride,
             vars: &vars,
             flags: &[],
+            objects: &[],
         });
         let mut expected = Vec::from_iter((0..EVENTS).map(|event| kernel.choice(&all, event)));
         for (block, expected) in expected.chunks(100).enumerate() {

@@ -56,6 +56,7 @@ fn compare<S: Setup>(
         stride: 1,
         vars,
         flags: &[],
+        objects: &[],
     });
     let interpreted = clock.time(&format!("{case} interpreted"), IN_CACHE, || {
         table

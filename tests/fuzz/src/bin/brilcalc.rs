@@ -50,6 +50,7 @@ fn assert_engine_agrees(imported: &Imported) {
         stride: setup.words(),
         vars: &[],
         flags: &vec![&[true][..]; setup.flags.len()],
+        objects: &[],
     };
     let event = Events::new(columns);
     let probabilities = runs.chain_probabilities(0, event);

@@ -72,6 +72,7 @@ fn weight(runs: &Runs, row: Row<'_>) -> f64 {
         stride: 1,
         vars: &[],
         flags: &[],
+        objects: &[],
     });
     let mut weight = [0.0];
     runs.weigh(

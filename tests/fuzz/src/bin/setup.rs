@@ -120,6 +120,7 @@ fn weigh(runs: &Runs) {
         stride: setup.words(),
         vars: &Vec::from_iter(vars.iter().map(VarColumn::from)),
         flags: &vec![&[true, true, false, true, false][..]; setup.flags.len()],
+        objects: &[],
     };
     let events = Events::new(columns);
     let averaged = runs.averaged().unwrap();

@@ -29,6 +29,7 @@ pub fn check(folder: &str) {
                     stride: case.setup.words(),
                     vars: &vars,
                     flags: &flags,
+                    objects: &[],
                 });
                 for (name, method) in methods.into_iter().filter(|&(_, m)| engine.has(m)) {
                     let mut weights = vec![-1.0; events.len()];

@@ -128,6 +128,7 @@ fn check(trial: &Trial) -> TestCaseResult {
                 .chain(wide.iter().map(VarColumn::from)),
         ),
         flags: &Vec::from_iter(flags.iter().map(Vec::as_slice)),
+        objects: &[],
     };
 
     for level in VectorLevel::available() {

@@ -77,6 +77,7 @@ impl GivenEvent {
             stride: self.actual.len(),
             vars: &vars,
             flags: &flags,
+            objects: &[],
         };
         work(Sample {
             runs: &[run],

@@ -44,6 +44,7 @@ impl Tape {
             stride: 1,
             vars: &[],
             flags: &[],
+            objects: &[],
         };
         let pass = Pass {
             tape: self,

@@ -275,5 +275,7 @@ pub fn method_name(method: Method) -> &'static str {
         Method::Inclusion => "inclusion",
         Method::Exclusion => "exclusion",
         Method::Division => "division",
+        Method::ScaleFactor => "scale-factor",
+        Method::Probability => "probability",
     }
 }

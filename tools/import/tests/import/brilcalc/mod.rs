@@ -63,6 +63,7 @@ fn event<'a>(actual: &'a [u64; 1], flags: &'a [&'a [bool]]) -> Events<'a, u64> {
         stride: 1,
         vars: &[],
         flags,
+        objects: &[],
     })
 }
 

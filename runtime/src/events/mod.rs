@@ -1,56 +1,15 @@
 //! Columns of events, in one form for every setup.
+//!
+//! Generated code and the interpreter both read events through [`Events`], which borrows the user's
+//! columns without copying them and loads several events at once, one into each lane of a vector.
 
+mod column;
+mod copies;
+mod objects;
+
+pub use self::column::{Offsets, VarColumn};
+pub use self::objects::{MOST_OBJECTS, ObjectColumns, ObjectLanes};
 use crate::lanes::{Number, prefetch};
-
-/// The column of a `var`. Make it with `.into()` from a slice, array or vector of `f64` or `f32`.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum VarColumn<'a> {
-    /// Numbers as they are.
-    F64(&'a [f64]),
-    /// Numbers that are widened exactly as they are read.
-    F32(&'a [f32]),
-}
-
-macro_rules! var_column_from {
-    ($($variant:ident $number:ty),*) => {$(
-        impl<'a> From<&'a [$number]> for VarColumn<'a> {
-            fn from(values: &'a [$number]) -> Self {
-                Self::$variant(values)
-            }
-        }
-
-        impl<'a> From<&'a Vec<$number>> for VarColumn<'a> {
-            fn from(values: &'a Vec<$number>) -> Self {
-                Self::$variant(values)
-            }
-        }
-
-        impl<'a, const N: usize> From<&'a [$number; N]> for VarColumn<'a> {
-            fn from(values: &'a [$number; N]) -> Self {
-                Self::$variant(values)
-            }
-        }
-    )*};
-}
-var_column_from!(F64 f64, F32 f32);
-
-impl VarColumn<'_> {
-    pub(crate) fn len(&self) -> usize {
-        match self {
-            Self::F64(values) => values.len(),
-            Self::F32(values) => values.len(),
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn load<N: Number>(&self, token: N::Token, at: usize) -> N {
-        match self {
-            Self::F64(values) => N::load(token, &values[at..]),
-            Self::F32(values) => N::load_f32(token, &values[at..]),
-        }
-    }
-}
 
 /// An entry of a column of bits.
 pub trait Words: Copy + 'static {
@@ -83,10 +42,9 @@ pub struct EventColumns<'a, B> {
     pub vars: &'a [VarColumn<'a>],
     /// The flags.
     pub flags: &'a [&'a [bool]],
+    /// The lists of each block of objects.
+    pub objects: &'a [ObjectColumns<'a>],
 }
-
-/// Fills columns of results for some events.
-type Fill<'a, B> = dyn FnMut(Events<'_, B>, &mut [&mut [f64]]) + 'a;
 
 /// A range of the events in some columns.
 #[derive(Clone, Copy, Debug)]
@@ -128,6 +86,13 @@ impl<'a, B: Words> Events<'a, B> {
             start: self.start + start,
             len,
         }
+    }
+
+    /// The same events as simulated ones, whose actual bits serve as their raw bits too.
+    #[inline]
+    pub fn simulated(mut self) -> Self {
+        self.columns.raw = self.columns.actual;
+        self
     }
 
     /// A word of one event's actual bits.
@@ -195,62 +160,6 @@ impl<'a, B: Words> Events<'a, B> {
                 VarColumn::F64(values) => prefetch(values, at, count),
                 VarColumn::F32(values) => prefetch(values, at, count),
             }
-        }
-    }
-
-    /// Lends `work` a copy of the events at `places`.
-    pub fn gather<R>(
-        &self,
-        places: impl ExactSizeIterator<Item = usize> + Clone,
-        work: impl FnOnce(Events<'_, B>) -> R,
-    ) -> R {
-        let columns = &self.columns;
-        let copy_bits = |bits: &[B]| {
-            let mut copy = Vec::with_capacity(places.len() * columns.stride);
-            for place in places.clone().take_while(|_| !bits.is_empty()) {
-                let first = (self.start + place) * columns.stride;
-                match columns.stride {
-                    1 => copy.push(bits[first]),
-                    stride => copy.extend_from_slice(&bits[first..first + stride]),
-                }
-            }
-            copy
-        };
-        let vars: Vec<Vec<f64>> = (0..columns.vars.len())
-            .map(|var| {
-                places
-                    .clone()
-                    .map(|at| self.load_var((), at, var))
-                    .collect()
-            })
-            .collect();
-        let flags: Vec<Vec<bool>> = (columns.flags.iter())
-            .map(|flags| places.clone().map(|at| flags[self.start + at]).collect())
-            .collect();
-        work(Events::new(EventColumns {
-            actual: &copy_bits(columns.actual),
-            raw: &copy_bits(columns.raw),
-            stride: columns.stride,
-            vars: &Vec::from_iter(vars.iter().map(VarColumn::from)),
-            flags: &Vec::from_iter(flags.iter().map(Vec::as_slice)),
-        }))
-    }
-
-    /// Has `work` fill `outputs` for at least `least` events, by repeating the last if there are
-    /// fewer. Every event then takes the vector path, and its weight does not depend on its place.
-    pub fn padded(&self, least: usize, outputs: &mut [&mut [f64]], work: &mut Fill<'_, B>) {
-        if self.len >= least {
-            return work(*self, outputs);
-        }
-        let Some(last) = self.len.checked_sub(1) else {
-            return;
-        };
-        let mut results = vec![0.0; least * outputs.len()];
-        self.gather((0..least).map(|place| place.min(last)), |events| {
-            work(events, &mut Vec::from_iter(results.chunks_mut(least)));
-        });
-        for (output, results) in outputs.iter_mut().zip(results.chunks(least)) {
-            output[..self.len].copy_from_slice(&results[..self.len]);
         }
     }
 }
