@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        objects muon { var pt; leg mu8; leg mu22; }
+        item a { expected: has(mu8) }
+    }
+}
+
+fn main() {}

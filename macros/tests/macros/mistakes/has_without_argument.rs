@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { requires: has() }
+    }
+}
+
+fn main() {}

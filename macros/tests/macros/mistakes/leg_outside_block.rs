@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        leg mu8;
+        item a;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { matched: true }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        item a { efficiency: measured(nan, inf) }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        nuisance shift;
+        item a { prescale: 2 + shift }
+    }
+}
+
+fn main() {}

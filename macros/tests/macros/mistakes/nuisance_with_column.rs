@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        nuisance shift as "shift";
+        item a;
+    }
+}
+
+fn main() {}

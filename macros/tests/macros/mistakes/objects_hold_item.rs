@@ -1,0 +1,7 @@
+unprescale::compile! {
+    setup s {
+        objects muon { var pt; item a; }
+    }
+}
+
+fn main() {}

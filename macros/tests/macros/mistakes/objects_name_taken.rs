@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        item muon;
+        objects muon { var pt; }
+    }
+}
+
+fn main() {}
