@@ -11,10 +11,10 @@ use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree, token
 use quote::{quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 
-use crate::build::{compile_path, in_crate};
 use crate::compiled::{Compiled, compile};
 use crate::diagnostic::{self, Diagnostic};
 use crate::emit::rust_tokens;
+use crate::manifest::{compile_path, in_crate};
 
 /// Expands `compile!`. Only a macro can ask a span for its `line`.
 pub fn compile_tokens(tokens: TokenStream, line: fn(Span) -> usize) -> TokenStream {

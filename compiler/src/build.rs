@@ -7,7 +7,7 @@ use std::{env, fmt, fs};
 
 use crate::compiled::{BUDGET_VARIABLE, Compiled};
 use crate::emit::rust;
-use crate::source::Source;
+use crate::manifest::compile_path;
 
 /// The file that each output of this build script came from.
 static ORIGINS: Mutex<BTreeMap<String, PathBuf>> = Mutex::new(BTreeMap::new());
@@ -57,20 +57,6 @@ impl fmt::Debug for BuildError {
 }
 
 impl std::error::Error for BuildError {}
-
-/// Where a path that is relative to the manifest of the crate being built leads.
-pub(crate) fn in_crate(path: &Path) -> PathBuf {
-    PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(path)
-}
-
-/// Compiles a file of the crate being built. Cargo and rustc put `error: ` before each message.
-pub(crate) fn compile_path(path: &Path) -> Result<Compiled, Vec<String>> {
-    let source = Source::read_as(&in_crate(path), path.display().to_string()).map_err(|error| {
-        let help = "\nhelp: the path is relative to the folder of the crate's Cargo.toml";
-        vec![format!("{error}{}", error.io_error().map_or("", |_| help))]
-    })?;
-    source.compile().map_err(|mistakes| mistakes.messages)
-}
 
 fn write(origin: &Path, compiled: &Compiled) -> Result<(), String> {
     let name = &compiled.setup.name.text;

@@ -54,6 +54,7 @@ impl fmt::Display for TooLong {
 impl std::error::Error for TooLong {}
 
 /// The generated module, formatted.
+#[cfg(feature = "full")]
 pub fn rust(compiled: &Compiled) -> Result<String, TooLong> {
     let file = syn::parse2(rust_tokens(compiled)?).expect("the generated module is Rust");
     Ok(prettyplease::unparse(&file))
