@@ -64,6 +64,8 @@ pub struct Stage {
 #[derive(Clone, Copy, Debug, Default)]
 struct Traits {
     stage: Stage,
+    /// Whether it reads more of the run than params.
+    reads_prescales: bool,
     /// The place in `loop_sets` of the loops that it varies in.
     loops: u32,
     /// See [`Circuit::depth`].
@@ -235,6 +237,11 @@ impl Circuit {
         self.traits[node.index()].stage
     }
 
+    /// Whether the node reads more of the run than its params.
+    pub fn reads_prescales(&self, node: Node) -> bool {
+        self.traits[node.index()].reads_prescales
+    }
+
     /// The node's value if it is a constant, with 0 and 1 for a condition.
     pub fn constant(&self, node: Node) -> Option<f64> {
         match self.op(node) {
@@ -321,8 +328,9 @@ impl Circuit {
         };
         traits.stage.event |= matches!(op, Op::Var(_) | Op::Flag(_) | Op::Test(_) | Op::Given(_))
             || matches!(over, Some(Over::Objects(_)));
-        traits.stage.run |=
-            matches!(op, Op::Param(_) | Op::Keep(_)) || matches!(over, Some(Over::Outcomes(_)));
+        traits.reads_prescales |=
+            matches!(op, Op::Keep(_)) || matches!(over, Some(Over::Outcomes(_)));
+        traits.stage.run |= traits.reads_prescales || matches!(op, Op::Param(_));
         if let Some(over) = over {
             traits.loops = self.loop_set(vec![over]);
         }
@@ -348,6 +356,7 @@ impl Circuit {
             let one = self.traits[node.index()];
             all.stage.event |= one.stage.event;
             all.stage.run |= one.stage.run;
+            all.reads_prescales |= one.reads_prescales;
             all.depth = all.depth.max(one.depth);
             if all.loops == 0 {
                 all.loops = one.loops;

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::methods::Method;
 use crate::circuit::{Circuit, Node, Op, Over};
 
 /// A key is 2^52 plus a whole number, whose bits are then the low bits of the `f64`.
@@ -19,8 +20,13 @@ pub struct Keys {
     pub numbers: Vec<Node>,
 }
 
-/// None where the roots read objects, or a var other than through a condition or a bin.
-pub(super) fn keys(circuit: &mut Circuit, roots: &[Node]) -> Option<Keys> {
+/// None where the methods read objects, or a var other than through a condition or a bin.
+pub(super) fn keys<'a>(
+    circuit: &mut Circuit,
+    methods: impl IntoIterator<Item = &'a Method>,
+) -> Option<Keys> {
+    let read = |method: &Method| [&method.probabilities[..], &method.choice].concat();
+    let roots = &Vec::from_iter(methods.into_iter().flat_map(read));
     let mut read_columns = FxHashSet::default();
     for node in circuit.cone(roots) {
         if let [Over::Objects(_)] = circuit.loops(node) {

@@ -53,8 +53,8 @@ pub struct Weights {
     pub division: Option<Method>,
     /// P(all chains) in place of a weight, whether or not the event was accepted.
     pub probability: Method,
-    /// P / P′ for a simulated event. Its probabilities and its choice are both `[P, P′]`, and it
-    /// reads no raw bit.
+    /// P / P′ for a simulated event. Its probabilities and its choice are both `[P, P′]`. It
+    /// must be given the actual bits as the raw bits too.
     pub scale_factor: Method,
     /// Present where the probabilities read an event only through bits.
     pub keys: Option<Keys>,
@@ -89,9 +89,6 @@ impl Weights {
         let mut probability = builder.probability(network.any_chain);
 
         let mut simulation = Reading::Simulation.nominal();
-        let p = Reading::StoodFor
-            .nominal()
-            .of(builder.circuit, network.any_chain);
         let p_simulated = simulation.of(builder.circuit, written.any_chain);
         faults::add_simulated(
             setup,
@@ -100,12 +97,12 @@ impl Weights {
             &mut simulation,
             &mut faults,
         );
-        let mut scale_factor = builder.scale_factor([p, p_simulated], &faults);
+        let mut scale_factor = builder.scale_factor([network.any_chain, p_simulated], &faults);
         let simulated_diagnosis =
             faults::diagnosis(builder.circuit, &faults, Fault::is_of_efficiency);
 
         if !setup.nuisances.is_empty() {
-            let mut recorded = Reading::Recorded.varied();
+            let mut recorded = Reading::Data.varied();
             let any_chain = recorded.of(builder.circuit, written.any_chain);
             let chains = Vec::from_iter(
                 written
@@ -118,12 +115,16 @@ impl Weights {
             for method in [&mut exclusion].into_iter().chain(&mut division) {
                 builder.shift_chosen(method, &chains);
             }
-            let both = [Reading::StoodFor, Reading::Simulation]
-                .map(|reading| reading.varied().of(builder.circuit, written.any_chain));
-            builder.shift_scale_factor(&mut scale_factor, both);
+            let simulated = Reading::Simulation
+                .varied()
+                .of(builder.circuit, written.any_chain);
+            builder.shift_scale_factor(&mut scale_factor, [any_chain, simulated]);
         }
-        let mut weights = Self {
-            keys: None,
+        Self {
+            keys: keys::keys(
+                circuit,
+                [&inclusion, &exclusion].into_iter().chain(&division),
+            ),
             accepts,
             accepted,
             faults,
@@ -134,12 +135,7 @@ impl Weights {
             division,
             probability,
             scale_factor,
-        };
-        let read = weights
-            .methods()
-            .flat_map(|method| method.probabilities.iter().chain(&method.choice));
-        weights.keys = keys::keys(circuit, &Vec::from_iter(read.copied()));
-        weights
+        }
     }
 
     /// Every node that a back end computes from a run.

@@ -7,46 +7,36 @@
 //! So the setup is expanded once more as it was written, where that differs at all, and each
 //! *reading* is a rewrite of this one formula.
 
-use crate::circuit::{BitTest, Circuit, Node, Op, Question, Rewrite, Rule};
+use crate::circuit::{Circuit, Node, Op, Rewrite, Rule};
 use crate::setup::{Firing, Setup};
 
 /// What a formula is read for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reading {
-    /// A recorded event.
-    Recorded,
-    /// The data that a simulated event stands for: P. Its actual bits serve as its raw bits.
-    StoodFor,
-    /// The simulation itself: P′. It has the second value of each `data_mc`, and no prescales.
+    /// Recorded events: P.
+    Data,
+    /// Simulated events: P′. It has the second value of each `data_mc`, and no prescales.
     Simulation,
 }
 
 impl Reading {
     /// With the nuisances left in, to take derivatives.
     pub fn varied(self) -> Rewrite<impl Rule> {
-        Rewrite::new(move |circuit: &mut Circuit, op, operands: &[Node]| {
-            self.replace(circuit, op, operands)
-        })
+        Rewrite::new(move |_: &mut Circuit, op, operands: &[Node]| self.replace(op, operands))
     }
 
     /// With the nuisances at 0.
     pub fn nominal(self) -> Rewrite<impl Rule> {
-        Rewrite::new(
-            move |circuit: &mut Circuit, op, operands: &[Node]| match op {
-                Op::Nuisance => Some(Node::ZERO),
-                _ => self.replace(circuit, op, operands),
-            },
-        )
+        Rewrite::new(move |_: &mut Circuit, op, operands: &[Node]| match op {
+            Op::Nuisance => Some(Node::ZERO),
+            _ => self.replace(op, operands),
+        })
     }
 
-    fn replace(self, circuit: &mut Circuit, op: Op, operands: &[Node]) -> Option<Node> {
+    fn replace(self, op: Op, operands: &[Node]) -> Option<Node> {
         match op {
             Op::DataMc => Some(operands[usize::from(self == Self::Simulation)]),
             Op::Keep(_) | Op::Kept { .. } if self == Self::Simulation => Some(Node::ONE),
-            Op::Test(test) if self != Self::Recorded && test.question == Question::Raw => {
-                let question = Question::Actual;
-                Some(circuit.apply(Op::Test(BitTest { question, ..test }), &[]))
-            }
             _ => None,
         }
     }

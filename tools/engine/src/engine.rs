@@ -1,15 +1,18 @@
 //! A compiled setup, ready to be interpreted.
+//!
+//! Run tables, averages and sums of shifts are written once, in the runtime, for anything that is a
+//! `Model` and gives a `Kernel` for each method. Generated code is one such thing, and this is the
+//! other. A method's tapes are assembled when it is first used.
 
-use std::path::{self, Path};
+use std::path;
 use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{
-    Description, Events, Fault, Kernel, Method, Model, Nuisance, PreparedRows, Schema, Slopes,
-    Terms,
+    Description, Events, Fault, Kernel, Method, Model, Nuisance, Schema, Slopes, Terms,
 };
 use unprescale::lanes::MAX_LANES;
-use unprescale::rows::{Column, Layout, Rows};
-use unprescale::{TableError, VectorLevel};
+use unprescale::rows::{Layout, Rows};
+use unprescale::{Systematics, VectorLevel};
 use unprescale_compiler::Compiled;
 use unprescale_compiler::circuit::Node;
 use unprescale_compiler::emit::cpp;
@@ -17,7 +20,6 @@ use unprescale_compiler::setup::{Input, Setup};
 use unprescale_compiler::weights::{self, FaultKind};
 
 use crate::interpreter::{Tape, give_inputs, no_run};
-use crate::runs::Runs;
 
 /// The means of all chains are held for so many events that they take about this many numbers.
 const MOST_MEANS: usize = 1 << 17;
@@ -45,6 +47,7 @@ struct Tapes {
     probabilities: Tape,
     choice: Tape,
     weight: Tape,
+    shifts: OnceLock<Tape>,
 }
 
 impl Engine {
@@ -87,26 +90,14 @@ impl Engine {
         &self.shared.schema.layout
     }
 
+    /// Systematic uncertainties of no events yet, in so many bins.
+    pub fn systematics(&self, bins: usize) -> Systematics {
+        self.shared.schema.systematics(bins)
+    }
+
     /// Whether the setup has the method. Only Division can be missing.
     pub fn has(&self, method: Method) -> bool {
         self.nodes(method).is_some()
-    }
-
-    /// Reads a run table from a CSV file.
-    pub fn read_runs(&self, path: impl AsRef<Path>) -> Result<Runs, TableError> {
-        Ok(self.runs(Rows::read(path, self.layout())?))
-    }
-
-    /// Prepares the rows, which were read with this setup's [`layout`](Self::layout).
-    pub fn runs(&self, rows: Rows) -> Runs {
-        Runs::new(self.clone(), PreparedRows::new(self, rows))
-    }
-
-    /// A table of the one run 0, without luminosity. `None` if anything depends on the run.
-    pub fn only_run(&self) -> Option<Runs> {
-        let run = ("run".to_owned(), Column::Numbers(vec![0.0]));
-        let rows = Rows::from_columns("the setup", &[run], self.layout()).ok()?;
-        Some(self.runs(rows))
     }
 
     /// The setup as a C++ header, with these rows built in.
@@ -136,17 +127,29 @@ impl Engine {
             ),
             choice: tape(compiled, &nodes.choice),
             weight: tape(compiled, &[nodes.weight]),
+            shifts: OnceLock::new(),
         });
         Some(Interpreted {
             engine: self,
             method,
+            nodes,
             tapes,
         })
     }
 
     /// The fault of the first event in one run, and its value.
-    pub(crate) fn diagnosis(&self) -> impl Fn(Terms<'_>, Events<'_, u64>) -> [f64; 2] {
-        let tape = tape(self.compiled(), &self.compiled().weights.diagnosis);
+    pub(crate) fn diagnosis(
+        &self,
+        method: Method,
+    ) -> impl Fn(Terms<'_>, Events<'_, u64>) -> [f64; 2] {
+        let weights = &self.compiled().weights;
+        let tape = tape(
+            self.compiled(),
+            match method {
+                Method::ScaleFactor => &weights.simulated_diagnosis,
+                _ => &weights.diagnosis,
+            },
+        );
         move |terms, event| {
             let mut diagnosis = [0.0; 2];
             tape.run(
@@ -166,7 +169,8 @@ impl Engine {
             Method::Inclusion => Some(&weights.inclusion),
             Method::Exclusion => Some(&weights.exclusion),
             Method::Division => weights.division.as_ref(),
-            Method::ScaleFactor | Method::Probability => None,
+            Method::ScaleFactor => Some(&weights.scale_factor),
+            Method::Probability => Some(&weights.probability),
         }
     }
 }
@@ -234,6 +238,7 @@ fn schema(compiled: &Compiled) -> Schema {
 pub(crate) struct Interpreted<'a> {
     engine: &'a Engine,
     method: Method,
+    nodes: &'a weights::Method,
     tapes: &'a Tapes,
 }
 
@@ -292,7 +297,16 @@ impl Kernel for Interpreted<'_> {
         self.engine.shared.keys[index].run(self.engine.level, no_run(), events, &[], &mut [keys]);
     }
 
-    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, u64>, _: &mut Slopes<'_>) {
-        unreachable!("nothing asks the interpreter for shifts");
+    fn slopes(
+        &self,
+        prepared: &[f64],
+        choices: [&[f64]; 2],
+        events: Events<'_, u64>,
+        slopes: &mut Slopes<'_>,
+    ) {
+        let compiled = self.engine.compiled();
+        let assemble = || Tape::new(compiled.circuit(), &compiled.shift_program(self.nodes));
+        let tape = self.tapes.shifts.get_or_init(assemble);
+        tape.add_slopes(self.engine.level, prepared, events, &choices, slopes);
     }
 }

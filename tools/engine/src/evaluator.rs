@@ -1,49 +1,62 @@
-//! Any nodes of a setup's circuit, for columns of events.
+//! Computes any nodes of a setup's circuit, for columns of events.
+//!
+//! Warnings, explanations and simulation need numbers that are no part of a weight, such as
+//! efficiencies or each chain's acceptance. Nothing was prepared for these when the run table was
+//! read, so an [`Evaluator`] computes them straight from each event's prescales and params.
 
-use unprescale::VectorLevel;
-use unprescale::internal::{Events, Model};
+use std::collections::BTreeMap;
+
+use unprescale::internal::{EventColumns, Events, Model, Terms};
 use unprescale::lanes::MAX_LANES;
-use unprescale_compiler::circuit::{Circuit, Node};
+use unprescale::{VarColumn, VectorLevel};
+use unprescale_compiler::circuit::{Circuit, Node, Op};
 use unprescale_compiler::program::Program;
 
 use crate::interpreter::{Tape, give_inputs, no_run};
 use crate::runs::Runs;
 
-/// Computes nodes that are no part of a weight, such as efficiencies or each chain's acceptance.
+/// Computes nodes for each event.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     tape: Tape,
     /// The places among a run's inputs that the tape reads.
     inputs: Vec<usize>,
+    /// Whether it reads the outcomes of counters, which are the same for all events of a pass.
+    reads_outcomes: bool,
 }
 
 impl Evaluator {
     /// For nodes of the circuit of a setup with so many `items`, or of a copy that has grown.
     pub fn new(circuit: &mut Circuit, items: usize, nodes: &[Node]) -> Self {
-        let number = |&node: &Node| match circuit.op(node).is_condition() {
-            true => circuit.certainty(node),
-            false => node,
-        };
-        let numbers: Vec<_> = nodes.iter().map(number).collect();
-        let mut program = Program::unstaged(circuit, &numbers);
+        let program = program(circuit, nodes);
+        Self::of_program(circuit, items, program)
+    }
+
+    fn of_program(circuit: &Circuit, items: usize, mut program: Program) -> Self {
         let mut inputs = Vec::new();
         give_inputs(&mut program, items, |place| {
             inputs.push(place);
             inputs.len() - 1
         });
-        let tape = Tape::new(circuit, &program);
-        Self { tape, inputs }
+        Self {
+            tape: Tape::new(circuit, &program),
+            inputs,
+            reads_outcomes: program
+                .steps
+                .iter()
+                .any(|step| matches!(step.op, Op::Share(_))),
+        }
     }
 
     /// Whether a node reads a prescale or a param.
     pub fn reads_run(&self) -> bool {
-        !self.inputs.is_empty()
+        self.reads_outcomes || !self.inputs.is_empty()
     }
 
     /// One column for each node, with 0 and 1 for conditions. The nodes must not read the run.
     pub fn evaluate(&self, events: Events<'_, u64>) -> Vec<Vec<f64>> {
         assert!(!self.reads_run(), "these nodes need each event's row");
-        self.run(events, &[])
+        self.run(no_run(), events, Vec::new())
     }
 
     /// The same for nodes that may read the run, given each event's [row](Runs::row).
@@ -53,27 +66,169 @@ impl Evaluator {
         rows: &[usize],
         events: Events<'_, u64>,
     ) -> Vec<Vec<f64>> {
+        let inputs_of = |row: usize| runs.engine().schema().inputs(runs.rows().row(row).settings);
+        if self.reads_outcomes {
+            return self.evaluate_row_by_row(inputs_of, rows, events);
+        }
         let mut given = vec![Vec::with_capacity(rows.len()); self.inputs.len()];
+        let mut known = BTreeMap::new();
         for stretch in rows.chunk_by(|a, b| a == b).filter(|_| self.reads_run()) {
-            let inputs = runs
-                .engine()
-                .schema()
-                .inputs(runs.rows().row(stretch[0]).settings);
+            let inputs = known
+                .entry(stretch[0])
+                .or_insert_with(|| inputs_of(stretch[0]));
             for (column, &place) in given.iter_mut().zip(&self.inputs) {
                 column.resize(column.len() + stretch.len(), inputs[place]);
             }
         }
-        given
-            .iter_mut()
-            .for_each(|column| column.resize(rows.len().max(MAX_LANES), 0.0));
-        self.run(events, &Vec::from_iter(given.iter().map(Vec::as_slice)))
+        self.run(no_run(), events, given)
     }
 
-    fn run(&self, events: Events<'_, u64>, given: &[&[f64]]) -> Vec<Vec<f64>> {
+    fn evaluate_row_by_row(
+        &self,
+        inputs_of: impl Fn(usize) -> Vec<f64>,
+        rows: &[usize],
+        events: Events<'_, u64>,
+    ) -> Vec<Vec<f64>> {
+        let mut columns = vec![vec![0.0; events.len()]; self.tape.outputs()];
+        let mut order = Vec::from_iter(0..rows.len());
+        order.sort_by_key(|&event| rows[event]);
+        for places in order.chunk_by(|&a, &b| rows[a] == rows[b]) {
+            let inputs = inputs_of(rows[places[0]]);
+            let given = self
+                .inputs
+                .iter()
+                .map(|&place| vec![inputs[place]; places.len()]);
+            let values = events.gather(places.iter().copied(), |events| {
+                self.run(Terms::of_run(&inputs), events, given.collect())
+            });
+            for (column, values) in columns.iter_mut().zip(values) {
+                places
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&event, value)| column[event] = value);
+            }
+        }
+        columns
+    }
+
+    fn run(
+        &self,
+        terms: Terms<'_>,
+        events: Events<'_, u64>,
+        mut given: Vec<Vec<f64>>,
+    ) -> Vec<Vec<f64>> {
+        for column in &mut given {
+            column.resize(column.len().max(MAX_LANES), 0.0);
+        }
+        let given = Vec::from_iter(given.iter().map(Vec::as_slice));
         let mut columns = vec![vec![0.0; events.len()]; self.tape.outputs()];
         let outputs = &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice));
         self.tape
-            .run(VectorLevel::best(), no_run(), events, given, outputs);
+            .run(VectorLevel::best(), terms, events, &given, outputs);
         columns
     }
+}
+
+/// Computes nodes for each object of a block, such as the efficiencies of its legs. It does so by
+/// taking every object for an event, which has its own event's vars and flags too.
+#[derive(Clone, Debug)]
+pub struct ObjectEvaluator {
+    evaluator: Evaluator,
+    block: usize,
+    /// What each var and each flag of such an event stands for.
+    vars: Vec<Op>,
+    flags: Vec<Op>,
+}
+
+impl ObjectEvaluator {
+    /// As [`Evaluator::new`], for nodes that may read the objects of this `block`, and no bits or folds.
+    pub fn new(circuit: &mut Circuit, items: usize, block: usize, nodes: &[Node]) -> Self {
+        let mut program = program(circuit, nodes);
+        let (mut vars, mut flags) = (Vec::new(), Vec::new());
+        for step in &mut program.steps {
+            match step.op {
+                Op::Var(_) | Op::ObjectVar { .. } => {
+                    vars.push(std::mem::replace(&mut step.op, Op::Var(vars.len())))
+                }
+                Op::Flag(_) | Op::ObjectFlag { .. } => {
+                    flags.push(std::mem::replace(&mut step.op, Op::Flag(flags.len())))
+                }
+                _ => {}
+            }
+        }
+        let evaluator = Evaluator::of_program(circuit, items, program);
+        Self {
+            evaluator,
+            block,
+            vars,
+            flags,
+        }
+    }
+
+    /// Whether a node reads a param.
+    pub fn reads_run(&self) -> bool {
+        self.evaluator.reads_run()
+    }
+
+    /// One column for each node, with an entry for each object of the events, in their order. `rows`
+    /// has each event's [row](Runs::row), and may be left out if no node reads the run.
+    pub fn evaluate(
+        &self,
+        rows: Option<(&Runs, &[usize])>,
+        events: Events<'_, u64>,
+    ) -> Vec<Vec<f64>> {
+        let lists = events.objects(self.block);
+        let of_event = |event| {
+            events
+                .object_range(self.block, event..event + 1)
+                .map(move |at| (event, at))
+        };
+        let objects = Vec::from_iter((0..events.len()).flat_map(of_event));
+        let var = |op, (event, at)| match op {
+            Op::ObjectVar { var, .. } => lists.load_var::<f64>((), at, var),
+            Op::Var(var) => events.load_var((), event, var),
+            _ => unreachable!("only vars are listed"),
+        };
+        let flag = |op, (event, at)| match op {
+            Op::ObjectFlag { flag, .. } => lists.load_flag::<f64>((), at, flag),
+            Op::Flag(flag) => events.load_flag::<f64>((), event, flag),
+            _ => unreachable!("only flags are listed"),
+        };
+        let vars: Vec<Vec<f64>> = (self.vars.iter())
+            .map(|&op| objects.iter().map(|&o| var(op, o)).collect())
+            .collect();
+        let flags: Vec<Vec<bool>> = (self.flags.iter())
+            .map(|&op| objects.iter().map(|&o| flag(op, o)).collect())
+            .collect();
+        let (vars, flags) = (
+            Vec::from_iter(vars.iter().map(VarColumn::from)),
+            Vec::from_iter(flags.iter().map(Vec::as_slice)),
+        );
+        let no_bits = vec![0; objects.len()];
+        let as_events = Events::new(EventColumns {
+            actual: &no_bits,
+            raw: &[],
+            stride: 1,
+            vars: &vars,
+            flags: &flags,
+            objects: &[],
+        });
+        match rows {
+            Some((runs, rows)) => {
+                let rows = Vec::from_iter(objects.iter().map(|&(event, _)| rows[event]));
+                self.evaluator.evaluate_in(runs, &rows, as_events)
+            }
+            None => self.evaluator.evaluate(as_events),
+        }
+    }
+}
+
+/// The program of the nodes, with each condition as 0 or 1.
+fn program(circuit: &mut Circuit, nodes: &[Node]) -> Program {
+    let number = |&node: &Node| match circuit.op(node).is_condition() {
+        true => circuit.certainty(node),
+        false => node,
+    };
+    let numbers: Vec<_> = nodes.iter().map(number).collect();
+    Program::unstaged(circuit, &numbers)
 }

@@ -18,7 +18,7 @@ pub mod text;
 pub mod weigh;
 
 pub use engine::Engine;
-pub use evaluator::Evaluator;
+pub use evaluator::{Evaluator, ObjectEvaluator};
 pub use mask::{Mask, MaskError};
 pub use runs::{Runs, RunsError, Verdict};
-pub use unprescale::internal::{EventColumns, Events, Method};
+pub use unprescale::internal::{EventColumns, Events, Method, ObjectColumns, ShiftTarget};

@@ -1,9 +1,11 @@
 //! An interpreted setup with its run table.
 
-use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, Slopes, Terms};
+use std::path::Path;
+
+use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, ShiftTarget, Terms};
 use unprescale::lanes::MAX_LANES;
-use unprescale::rows::Rows;
-use unprescale::{Error, Invalid};
+use unprescale::rows::{Column, Rows};
+use unprescale::{Error, Invalid, TableError};
 
 use crate::engine::{Engine, Interpreted};
 
@@ -40,8 +42,27 @@ pub struct Verdict {
     pub invalid: Option<Invalid>,
 }
 
+impl Engine {
+    /// Reads a run table from a CSV file.
+    pub fn read_runs(&self, path: impl AsRef<Path>) -> Result<Runs, TableError> {
+        Ok(self.runs(Rows::read(path, self.layout())?))
+    }
+
+    /// Prepares the rows, which were read with this setup's [`layout`](Self::layout).
+    pub fn runs(&self, rows: Rows) -> Runs {
+        Runs::new(self.clone(), PreparedRows::new(self, rows))
+    }
+
+    /// A table of the one run 0, without luminosity. `None` if anything depends on the run.
+    pub fn only_run(&self) -> Option<Runs> {
+        let run = ("run".to_owned(), Column::Numbers(vec![0.0]));
+        let rows = Rows::from_columns("the setup", &[run], self.layout()).ok()?;
+        Some(self.runs(rows))
+    }
+}
+
 impl Runs {
-    pub(crate) fn new(engine: Engine, table: PreparedRows) -> Self {
+    fn new(engine: Engine, table: PreparedRows) -> Self {
         Self { engine, table }
     }
 
@@ -82,28 +103,37 @@ impl Runs {
         weights: &mut [f64],
     ) -> Result<(), RunsError> {
         let kernel = self.kernel(method)?;
-        (self.engine.schema().check_lengths(&events, weights.len()))
-            .and_then(|()| self.table.weigh(&kernel, [runs, blocks], events, weights))
-            .map_err(RunsError::Events)
+        (self
+            .engine
+            .schema()
+            .check_lengths(&method.reads(events), weights.len()))
+        .and_then(|()| self.table.weigh(&kernel, [runs, blocks], events, weights))
+        .map_err(RunsError::Events)
     }
 
     /// The probability that any chain accepts each event. Takes what [`weigh`](Self::weigh) takes.
     pub fn probabilities(
         &self,
-        [runs, blocks]: [&[u32]; 2],
+        numbers: [&[u32]; 2],
         events: Events<'_, u64>,
         probabilities: &mut [f64],
     ) -> Result<(), RunsError> {
-        let kernel = Undivided(self.kernel(Method::Inclusion)?);
-        (self
-            .engine
-            .schema()
-            .check_lengths(&events, probabilities.len()))
-        .and_then(|()| {
-            self.table
-                .weigh(&kernel, [runs, blocks], events, probabilities)
-        })
-        .map_err(RunsError::Events)
+        self.weigh(Method::Probability, numbers, events, probabilities)
+    }
+
+    /// Weighs as [`weigh`](Self::weigh) does, and puts the events' shifts into the `target`.
+    pub fn shifts(
+        &self,
+        method: Method,
+        numbers: [&[u32]; 2],
+        events: Events<'_, u64>,
+        weights: &mut [f64],
+        target: ShiftTarget<'_>,
+    ) -> Result<(), RunsError> {
+        let (schema, kernel) = (self.engine.schema(), self.kernel(method)?);
+        (schema.check_lengths(&method.reads(events), weights.len()))
+            .and_then(|()| (self.table).shifts((schema, &kernel), numbers, events, weights, target))
+            .map_err(RunsError::Events)
     }
 
     /// How the first of the events, taken to be of this [`row`](Self::row), comes by its weight.
@@ -116,7 +146,7 @@ impl Runs {
         let (kernel, scope, event) = (
             self.kernel(method)?,
             self.table.scope(method, row),
-            events.part(0, 1),
+            method.reads(events.part(0, 1)),
         );
         let (mut probability, mut chain, mut weight) = ([0.0; MAX_LANES], [0.0; MAX_LANES], [0.0]);
         kernel.choose(
@@ -125,13 +155,18 @@ impl Runs {
             [&mut probability[..1], &mut chain[..1]],
         );
         kernel.weigh([&probability, &chain], event, &mut weight);
-        let diagnose = self.engine.diagnosis();
+        let diagnose = self.engine.diagnosis(method);
         let diagnose = |prepared: &[f64]| diagnose(Terms::of_run(prepared), event);
-        let numbers = [weight[0], probability[0]];
+        // A scale factor's choice is P and P′, where that of a weight is P and the chain.
+        let (divisor, chain) = match method {
+            Method::ScaleFactor => (chain[0], f64::NAN),
+            _ => (probability[0], chain[0]),
+        };
+        let numbers = [weight[0], divisor];
         Ok(Verdict {
             weight: weight[0],
-            probability: probability[0],
-            chain: (!chain[0].is_nan()).then_some(chain[0] as usize),
+            probability: divisor,
+            chain: (!chain.is_nan()).then_some(chain as usize),
             invalid: scope
                 .check(self.engine.schema(), &event, numbers, diagnose)
                 .err(),
@@ -157,37 +192,5 @@ impl Runs {
 
     fn kernel(&self, method: Method) -> Result<Interpreted<'_>, RunsError> {
         self.engine.kernel(method).ok_or(RunsError::NoDivision)
-    }
-}
-
-/// Gives the probability to divide by in place of the weight.
-struct Undivided<'a>(Interpreted<'a>);
-
-impl Kernel for Undivided<'_> {
-    type Bits = u64;
-
-    fn method(&self) -> Method {
-        self.0.method()
-    }
-
-    fn by_run(&self, prepared: &[f64], events: Events<'_, u64>, probabilities: &mut [f64]) {
-        let chains = &mut vec![0.0; probabilities.len()];
-        self.choose(Terms::of_run(prepared), events, [probabilities, chains]);
-    }
-
-    fn choose(&self, terms: Terms<'_>, events: Events<'_, u64>, choices: [&mut [f64]; 2]) {
-        self.0.choose(terms, events, choices);
-    }
-
-    fn weigh(&self, [chosen, _]: [&[f64]; 2], _: Events<'_, u64>, probabilities: &mut [f64]) {
-        probabilities.copy_from_slice(&chosen[..probabilities.len()]);
-    }
-
-    fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {
-        self.0.key(index, events, keys);
-    }
-
-    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, u64>, _: &mut Slopes<'_>) {
-        unreachable!("nothing asks for the shifts of a probability");
     }
 }

@@ -1,15 +1,25 @@
-//! Runs the compiler's programs on the runtime's vector maths. It knows nothing of triggers.
+//! Runs the compiler's programs without compiling them. It knows nothing of triggers.
+//!
+//! The command and Python read a setup at run time, and must still weigh millions of events a
+//! second. No Rust compiler is at hand there, and cranelift stops at vectors of 128 bits.
+//!
+//! So a program is assembled into a [`Tape`] of instructions, each of which is carried out for
+//! hundreds of events at once, with the vector maths that generated code uses too.
 
+mod assemble;
+mod loops;
 mod machine;
+mod pass;
+mod registers;
 mod tape;
 
 use unprescale::VectorLevel;
-use unprescale::internal::{EventColumns, Events, Terms};
+use unprescale::internal::{EventColumns, Events, Slopes, Terms};
 use unprescale::lanes::{Job, MAX_LANES, dispatch};
 use unprescale_compiler::circuit::Op;
 use unprescale_compiler::program::Program;
 
-use self::machine::Pass;
+use self::pass::Pass;
 pub(crate) use self::tape::Tape;
 
 impl Tape {
@@ -30,13 +40,34 @@ impl Tape {
                 events,
                 given,
                 outputs,
+                slopes: None,
             };
             dispatch(level, pass);
         });
     }
 
-    /// Runs a tape that reads only given numbers, once, with the scalar maths that generated code
-    /// prepares its runs with.
+    /// Hands the tape's shifts to `slopes`. The number of events is a multiple of [`MAX_LANES`].
+    pub fn add_slopes(
+        &self,
+        level: VectorLevel,
+        prepared: &[f64],
+        events: Events<'_, u64>,
+        given: &[&[f64]],
+        slopes: &mut Slopes<'_>,
+    ) {
+        let pass = Pass {
+            tape: self,
+            terms: Terms::of_run(prepared),
+            events,
+            given,
+            outputs: &mut [],
+            slopes: Some(slopes),
+        };
+        dispatch(level, pass);
+    }
+
+    /// Runs a tape that is given a run's inputs and reads no event, once, with the scalar maths that
+    /// generated code prepares its runs with.
     pub fn run_once(&self, given: &[f64], outputs: &mut [f64]) {
         let columns = EventColumns {
             actual: &[0],
@@ -48,10 +79,11 @@ impl Tape {
         };
         let pass = Pass {
             tape: self,
-            terms: no_run(),
+            terms: Terms::of_run(given),
             events: Events::new(columns),
             given: &Vec::from_iter(given.chunks(1)),
             outputs: &mut Vec::from_iter(outputs.chunks_mut(1)),
+            slopes: None,
         };
         pass.run::<f64>(());
     }
