@@ -9,6 +9,7 @@ use unprescale_studies::{By, Comparer, Weight};
 
 use crate::document::{Document, svg};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
+use crate::plot::Wording;
 use crate::{Outcome, setup};
 
 #[derive(Args)]
@@ -23,12 +24,14 @@ pub struct Compare {
     /// Bin in a var or column: pt, pt=0..200/20, pt=log:10..1000/20 or pt=20,30,50
     #[arg(long, value_name = "VAR[=BINS]")]
     by: Option<By>,
-    /// The events before the trigger, to compare the sums with; may be repeated
+    /// The same events before the trigger, to compare the sums with; may be repeated
     #[arg(long, value_name = "ORIGINAL_EVENTS")]
     truth: Vec<PathBuf>,
     /// Draw the bins, with a panel of ratios
     #[arg(long, value_name = "FILE.svg", requires = "by", value_parser = svg)]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    wording: Wording,
     /// Compare only these, such as inclusion,exclusion_averaged [default: all]
     #[arg(long, value_name = "WEIGHT,...", value_delimiter = ',', value_parser = weight)]
     weights: Vec<Weight>,
@@ -72,9 +75,6 @@ impl Compare {
             .run(&inputs, truth.as_ref(), move |events| progress.show(events))
             .map_err(with_hint)?;
 
-        if let Some(plot) = plot {
-            plot.finish(&comparison.plot(&engine.setup().name.text)?)?;
-        }
         let text = match (self.csv, comparison.binned_table()) {
             (true, bins) => bins.unwrap_or_else(|| comparison.table()).to_csv(),
             (false, Some(bins)) => format!("{}\n{bins}", comparison.table()),
@@ -91,6 +91,9 @@ impl Compare {
             .warnings()
             .iter()
             .for_each(|warning| tell("warning", warning));
+        if let Some(plot) = plot {
+            plot.finish(&comparison.plot(&engine.setup().name.text, &self.wording.titles())?)?;
+        }
         Ok(())
     }
 }

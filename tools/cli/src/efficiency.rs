@@ -4,11 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use unprescale_compiler::printable::printable;
 use unprescale_engine::Mask;
 use unprescale_studies::{Bit, By, Measurement, Measurer};
 
 use crate::document::{Document, svg};
 use crate::events::{Progress, Reading, Tables, tell, with_hint};
+use crate::plot::Wording;
 use crate::{Outcome, setup};
 
 #[derive(Args)]
@@ -37,6 +39,9 @@ pub struct Efficiency {
     /// The item's bit to count [default: raw, unless a file lacks it]
     #[arg(long)]
     bit: Option<BitName>,
+    /// Weigh each event by this column
+    #[arg(long, value_name = "COLUMN")]
+    weight: Option<String>,
     /// The confidence of the intervals
     #[arg(long, value_name = "LEVEL", default_value = "0.6827", value_parser = share)]
     confidence: f64,
@@ -49,6 +54,11 @@ pub struct Efficiency {
     /// Draw the efficiency over the first variable
     #[arg(long, value_name = "FILE.svg", requires = "by", value_parser = svg)]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    wording: Wording,
+    /// What the names of the printed declarations start with [default: the item's name]
+    #[arg(long, value_name = "NAME", value_parser = name)]
+    name: Option<String>,
     /// Print the bins as CSV with all digits, and the rest on standard error
     #[arg(long)]
     csv: bool,
@@ -71,6 +81,17 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok_or("it must be a number between 0 and 1")
 }
 
+fn name(text: &str) -> Result<String, &'static str> {
+    let is_name = text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text
+            .chars()
+            .all(|next| next.is_ascii_alphanumeric() || next == '_');
+    match is_name {
+        true => Ok(text.to_owned()),
+        false => Err("a name is a letter, followed by letters, digits and _"),
+    }
+}
+
 impl Efficiency {
     pub fn run(self) -> Outcome {
         let engine = setup::engine(&self.setup)?;
@@ -83,6 +104,7 @@ impl Efficiency {
         let mut measurement = Measurement::new(&self.item, &self.reference);
         (measurement.by, measurement.given, measurement.confidence) =
             (self.by, self.given, self.confidence);
+        (measurement.weight, measurement.name) = (self.weight, self.name);
         measurement.mask = self.tables.mask.as_ref().map(Mask::read).transpose()?;
         measurement.bit = self.bit.map(|bit| match bit {
             BitName::Raw => Bit::Raw,
@@ -124,12 +146,21 @@ impl Efficiency {
         if let Some(fit) = &fit {
             write!(out, "\n{fit}")?;
         }
-        writeln!(out, "\n{}", measured.line(fit.as_ref()))?;
+        let mut lines = measured.declarations(fit.as_ref());
+        lines.extend([String::new(), measured.line(fit.as_ref())]);
+        writeln!(out)?;
+        for line in lines {
+            writeln!(out, "{}", printable(&line))?;
+        }
         if let Some((fit, threshold)) = fit.zip(self.threshold) {
-            writeln!(out, "{}", measured.expected_line(&fit, threshold)?)?;
+            writeln!(
+                out,
+                "{}",
+                printable(&measured.expected_line(&fit, threshold)?)
+            )?;
         }
         if let Some(plot) = plot {
-            plot.finish(&measured.plot(fit.as_ref())?)?;
+            plot.finish(&measured.plot(fit.as_ref(), &self.wording.titles())?)?;
         }
         Ok(())
     }

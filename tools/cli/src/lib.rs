@@ -7,6 +7,7 @@ mod efficiency;
 mod events;
 mod explain;
 mod import;
+mod plot;
 mod setup;
 mod show;
 mod simulate;
@@ -42,6 +43,8 @@ enum Command {
     Check(check::Check),
     /// Print a setup's formula, picture, code or size
     Show(show::Show),
+    /// Draw the probability to be recorded, and each chain's share, along a variable
+    Plot(plot::Plot),
     /// Start from brilcalc tables or correctionlib maps
     #[command(subcommand)]
     Import(import::Import),
@@ -60,6 +63,7 @@ impl Command {
             Self::Explain(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Show(command) => command.run(),
+            Self::Plot(command) => command.run(),
             Self::Import(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Compare(command) => command.run(),

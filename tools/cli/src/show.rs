@@ -63,9 +63,7 @@ impl Show {
             view = view.chain(chain)?;
         }
         let view = view.method(match self.method {
-            Method::Inclusion | Method::Probability | Method::ScaleFactor => {
-                view::Method::Inclusion
-            }
+            Method::Inclusion => view::Method::Inclusion,
             Method::Exclusion => view::Method::Exclusion,
             Method::Division => view::Method::Division,
         })?;

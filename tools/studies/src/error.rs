@@ -18,7 +18,7 @@ pub enum StudyError {
     /// What is asked for is malformed, or does not fit the setup or the events.
     #[error("{0}")]
     Request(String),
-    /// An original event has no valid efficiency to be simulated with.
+    /// An event has no valid efficiency to be simulated with, or no valid weight.
     #[non_exhaustive]
     #[error("{place}: {cause}")]
     Invalid {

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use unprescale_compiler::printable::printable;
 use unprescale_engine::text::short;
 
 /// Rows of cells under a header. It displays as aligned text.
@@ -24,35 +25,44 @@ impl ResultTable {
         Self { header, rows }
     }
 
-    /// The table as CSV, with all digits.
+    /// The table as CSV, with all digits. Text that a spreadsheet would run as a formula gets a `'`
+    /// before it.
     pub fn to_csv(&self) -> String {
-        let field = |text: String| match text.contains([',', '"', '\n', '\r']) {
+        let field = |text: String| match text.contains([',', ';', '"']) {
             true => format!("\"{}\"", text.replace('"', "\"\"")),
             false => text,
         };
         let line =
             |cells: Vec<String>| cells.into_iter().map(field).collect::<Vec<_>>().join(",") + "\n";
-        self.lines(|number| format!("{number:?}"))
+        let inert = |text: &str| match text.trim_start().starts_with(['=', '+', '-', '@']) {
+            true => format!("'{text}"),
+            false => text.to_owned(),
+        };
+        self.lines(|number| format!("{number:?}"), inert)
             .into_iter()
             .map(line)
             .collect()
     }
 
-    fn lines(&self, write: fn(f64) -> String) -> Vec<Vec<String>> {
+    fn lines(&self, write: fn(f64) -> String, guard: fn(&str) -> String) -> Vec<Vec<String>> {
+        let guarded = |text: &String| guard(&printable(text));
         let text = |cell: &Cell| match cell {
-            Cell::Text(text) => text.clone(),
+            Cell::Text(text) => guarded(text),
             Cell::Count(count) => count.to_string(),
             Cell::Number(number) if number.is_nan() => String::new(),
             Cell::Number(number) => write(*number),
         };
         let rows = self.rows.iter().map(|row| row.iter().map(text).collect());
-        [self.header.clone()].into_iter().chain(rows).collect()
+        [self.header.iter().map(guarded).collect()]
+            .into_iter()
+            .chain(rows)
+            .collect()
     }
 }
 
 impl Display for ResultTable {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let lines = self.lines(short);
+        let lines = self.lines(short, str::to_owned);
         let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
         let widths: Vec<usize> = (0..self.header.len()).filter_map(width).collect();
         let is_text = |column: usize| {

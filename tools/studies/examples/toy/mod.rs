@@ -8,7 +8,7 @@ use unprescale_compiler::Source;
 use unprescale_engine::weigh::Weigher;
 use unprescale_engine::{Engine, Method};
 use unprescale_io::{Inputs, Target};
-use unprescale_studies::{Comparer, Originals, Simulation, Weight, simulate};
+use unprescale_studies::{Comparer, Originals, Simulation, Titles, Weight, simulate};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/toys");
 
@@ -48,7 +48,7 @@ impl Toy {
         let comparison = comparer.run(&recorded, Some(&truth), |_| ())?;
 
         let plot = format!("{}.svg", self.trigger);
-        fs::write(&plot, comparison.plot(self.title)?)?;
+        fs::write(&plot, comparison.plot(self.title, &Titles::default())?)?;
         println!("{}\nThe plot is {plot}.", comparison.table());
         Ok(())
     }

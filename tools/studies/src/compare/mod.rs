@@ -1,113 +1,22 @@
-//! All weights of the same events, side by side.
+//! Weighs the same events by every method, and tests the sums against each other or against the
+//! number of original events.
 
-mod report;
+mod difference;
+mod plot;
+mod result;
+mod table;
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use unprescale::Tally;
+use unprescale_engine::weigh::Weigher;
+use unprescale_io::{Batch, Inputs, Selection, WeighFiles};
+
+pub use difference::Difference;
+pub use result::{Comparison, Totals, Weight};
 
 use super::binning::{Binning, certified, with_mask};
 use super::bins::Slot;
 use super::{By, StudyError};
-use unprescale_engine::Method;
-use unprescale_engine::weigh::{Weigher, method_name};
-use unprescale_io::WeighFiles;
-use unprescale_io::{Batch, Inputs, Selection};
-
-/// A method, by run or averaged. It displays as in `exclusion_averaged`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Weight {
-    /// The method.
-    pub method: Method,
-    /// Whether it is averaged.
-    pub averaged: bool,
-}
-
-impl Weight {
-    /// The six weights.
-    pub const ALL: [Self; 6] = [
-        Self {
-            method: Method::Inclusion,
-            averaged: false,
-        },
-        Self {
-            method: Method::Inclusion,
-            averaged: true,
-        },
-        Self {
-            method: Method::Exclusion,
-            averaged: false,
-        },
-        Self {
-            method: Method::Exclusion,
-            averaged: true,
-        },
-        Self {
-            method: Method::Division,
-            averaged: false,
-        },
-        Self {
-            method: Method::Division,
-            averaged: true,
-        },
-    ];
-
-    fn place(self) -> usize {
-        2 * self.method as usize + usize::from(self.averaged)
-    }
-}
-
-impl fmt::Display for Weight {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}{}",
-            method_name(self.method),
-            if self.averaged { "_averaged" } else { "" }
-        )
-    }
-}
-
-/// What some events add up to.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Totals {
-    /// One for each of [`Comparison::weights`].
-    pub tallies: Vec<Tally>,
-    /// The number of original events, if they were read.
-    pub truth: Option<u64>,
-}
-
-/// The result of a [`Comparer`].
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    weights: Vec<Weight>,
-    total: Totals,
-    binning: Option<Binning>,
-    /// Every bin, and what lies beside them if anything does.
-    slots: BTreeMap<Slot, Totals>,
-}
-
-impl Comparison {
-    /// The weights that were compared.
-    pub fn weights(&self) -> &[Weight] {
-        &self.weights
-    }
-
-    /// Over all events, in a bin or not.
-    pub fn total(&self) -> &Totals {
-        &self.total
-    }
-
-    /// For each bin.
-    pub fn bins(&self) -> impl Iterator<Item = &Totals> {
-        self.slots
-            .iter()
-            .filter(|(slot, _)| matches!(slot, Slot::Bin(_)))
-            .map(|(_, totals)| totals)
-    }
-}
 
 /// Weighs events in several ways at once.
 #[derive(Clone, Debug)]
@@ -177,10 +86,7 @@ impl Comparer {
     ) -> Result<Comparison, StudyError> {
         let binning =
             Binning::resolve(self.base.engine().setup(), self.by.as_slice(), recorded)?.pop();
-        let empty = Totals {
-            tallies: vec![Tally::new(); self.weighers.len()],
-            truth: truth.map(|_| 0),
-        };
+        let empty = Totals::new(self.weighers.len(), truth.is_some());
         let bins = 0..binning.as_ref().map_or(0, |binning| binning.bins.count());
         let mut slots: BTreeMap<Slot, Totals> =
             bins.map(|bin| (Slot::Bin(bin), empty.clone())).collect();
@@ -192,12 +98,10 @@ impl Comparer {
         let mut done = 0;
         recorded.scan(
             |batch| self.tally(batch, slot),
-            |(events, tallies)| {
-                for (slot, tallies) in tallies {
-                    merge(
-                        &mut slots.entry(slot).or_insert_with(|| empty.clone()).tallies,
-                        &tallies,
-                    );
+            |(events, sums)| {
+                for (slot, sums) in sums {
+                    let totals = slots.entry(slot).or_insert_with(|| empty.clone());
+                    totals.merge(&sums);
                 }
                 done += events;
                 progress(done);
@@ -224,13 +128,7 @@ impl Comparer {
         }
 
         let mut total = empty;
-        for totals in slots.values() {
-            merge(&mut total.tallies, &totals.tallies);
-            total.truth = total
-                .truth
-                .zip(totals.truth)
-                .map(|(sum, count)| sum + count);
-        }
+        slots.values().for_each(|totals| total.merge(totals));
         Ok(Comparison {
             weights: self.weighers.iter().map(|(weight, _)| *weight).collect(),
             total,
@@ -239,37 +137,25 @@ impl Comparer {
         })
     }
 
-    /// The number of events, and the tallies of the accepted ones.
+    /// The number of events, and the sums of the accepted ones.
     fn tally(
         &self,
         batch: Batch,
         slot: impl Fn(&Batch, usize) -> Slot,
-    ) -> Result<(u64, Tallies), StudyError> {
+    ) -> Result<(u64, BTreeMap<Slot, Totals>), StudyError> {
         let weights = self
             .weighers
             .iter()
             .map(|(_, weigher)| weigher.weigh_batch(&batch));
         let weights = weights.collect::<Result<Vec<_>, _>>()?;
-        let mut slots = Tallies::new();
+        let mut slots = BTreeMap::new();
         for event in
             (0..batch.len()).filter(|&event| weights.iter().any(|weights| weights[event] != 0.0))
         {
-            let tallies = slots
-                .entry(slot(&batch, event))
-                .or_insert_with(|| vec![Tally::new(); weights.len()]);
-            tallies
-                .iter_mut()
-                .zip(&weights)
-                .for_each(|(tally, weights)| tally.add(weights[event]));
+            let entry = slots.entry(slot(&batch, event));
+            let totals = entry.or_insert_with(|| Totals::new(weights.len(), false));
+            totals.add(&weights, event);
         }
         Ok((batch.len() as u64, slots))
     }
-}
-
-type Tallies = BTreeMap<Slot, Vec<Tally>>;
-
-fn merge(sums: &mut [Tally], more: &[Tally]) {
-    sums.iter_mut()
-        .zip(more)
-        .for_each(|(sum, tally)| sum.merge(tally));
 }

@@ -1,8 +1,10 @@
 //! Measures an item's efficiency on the events of a reference trigger.
 
 mod count;
+mod declare;
 mod fit;
 mod keep;
+mod plot;
 mod question;
 mod report;
 
@@ -49,6 +51,10 @@ pub struct Measurement {
     pub by: Vec<By>,
     /// By default the raw bit, unless a file that is no pipe lacks it.
     pub bit: Option<Bit>,
+    /// A column with a weight for each event.
+    pub weight: Option<String>,
+    /// What the names of the result's declarations start with, in place of the item's name.
+    pub name: Option<String>,
     /// Only events of its blocks count.
     pub mask: Option<Mask>,
     /// That of the intervals, by default one standard deviation's.
@@ -64,8 +70,10 @@ impl Measurement {
             given: None,
             by: Vec::new(),
             bit: None,
+            weight: None,
+            name: None,
             mask: None,
-            confidence: 0.6827,
+            confidence: count::ONE_SIGMA,
         }
     }
 }
@@ -84,6 +92,7 @@ struct Entry {
     x: f64,
     passed: bool,
     keep: f64,
+    weight: f64,
 }
 
 /// Finds, among the events with the reference's actual bit in which the item is expected, the
@@ -148,10 +157,11 @@ impl<'a> Measurer<'a> {
     /// What is read of the events.
     pub fn selection(&self) -> Selection {
         let mut selection = self.question.selection(self.bit);
-        let by = self.measurement.by.iter();
+        let by = self.measurement.by.iter().map(|by| &by.name);
+        let names = by.chain(&self.measurement.weight);
         selection
             .vars
-            .extend(by.map(|by| Binning::column(self.engine.setup(), &by.name)));
+            .extend(names.map(|name| Binning::column(self.engine.setup(), name)));
         if let Some((schedule, _)) = &self.prescales {
             (selection.run, selection.block) = schedule.needs(Need::Required);
         }
@@ -171,6 +181,7 @@ impl<'a> Measurer<'a> {
         check_count(bins)?;
 
         let work = |batch: Batch| {
+            self.check_weights(&batch)?;
             let (events, batch) = (
                 batch.len(),
                 certified(batch, self.measurement.mask.as_ref()),
@@ -189,7 +200,14 @@ impl<'a> Measurer<'a> {
             let passed = unpack(packed, batch.words, self.question.item);
             Ok::<_, StudyError>((
                 events,
-                entries(&batch, &self.question, &axes, &passed, &keep),
+                entries(
+                    &batch,
+                    &self.question,
+                    &axes,
+                    &passed,
+                    &keep,
+                    self.weights(&batch),
+                ),
             ))
         };
         let (mut cells, mut left_out, mut done) = (
@@ -203,10 +221,11 @@ impl<'a> Measurer<'a> {
                 x,
                 passed,
                 keep,
+                weight,
             } in entries
             {
-                cells[cell].0 += x;
-                cells[cell].1.add(passed, keep);
+                cells[cell].0 += weight * x;
+                cells[cell].1.add(passed, keep, weight);
             }
             left_out.unexpected += more.unexpected;
             left_out.disabled += more.disabled;
@@ -221,8 +240,28 @@ impl<'a> Measurer<'a> {
             axes,
             &cells,
             left_out,
-            self.question.warnings(),
+            &self.question,
         ))
+    }
+
+    fn weights<'b>(&self, batch: &'b Batch) -> Option<&'b [f64]> {
+        let column = batch.vars.last().map(Vec::as_slice);
+        column.filter(|_| self.measurement.weight.is_some())
+    }
+
+    fn check_weights(&self, batch: &Batch) -> Result<(), StudyError> {
+        let weights = self.weights(batch).unwrap_or_default();
+        // The squares must add up too.
+        match weights
+            .iter()
+            .position(|weight| weight.is_nan() || weight.abs() > 1e100)
+        {
+            Some(event) => Err(StudyError::Invalid {
+                place: batch.locate(event).to_string(),
+                cause: format!("the weight is {:e}, which cannot be summed", weights[event]),
+            }),
+            None => Ok(()),
+        }
     }
 }
 
@@ -254,6 +293,7 @@ fn entries(
     axes: &[Binning],
     passed: &[bool],
     keep: &[f64],
+    weights: Option<&[f64]>,
 ) -> (Vec<Entry>, LeftOut) {
     let (sample, expected) = question.sample(batch);
     let (mut entries, mut left_out) = (Vec::new(), LeftOut::default());
@@ -267,6 +307,7 @@ fn entries(
                 x,
                 passed: passed[event],
                 keep: keep[event],
+                weight: weights.map_or(1.0, |weights| weights[event]),
             }),
         }
     }

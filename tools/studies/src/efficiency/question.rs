@@ -6,6 +6,7 @@ use unprescale_compiler::Mistakes;
 use unprescale_compiler::circuit::Node;
 use unprescale_compiler::setup::{Condition, Setup, Source};
 
+use super::declare::PARAMETERS;
 use super::keep::meaning;
 use super::{Bit, Measurement};
 use crate::StudyError;
@@ -130,6 +131,31 @@ impl<'a> Question<'a> {
             .iter()
             .for_each(|given| restrict(&mut sample, bits.holds(given)));
         (sample, expected(self.item).collect())
+    }
+
+    /// What is counted.
+    pub fn noun(&self) -> &'static str {
+        "event"
+    }
+
+    /// The start of the names that are declared for the result. By default it is the item's name,
+    /// with a number if the setup has such names already.
+    pub fn stem(&self, measurement: &Measurement) -> String {
+        let setup = self.setup;
+        let lets = setup.lets.iter().map(|own| &own.name);
+        let taken = Vec::from_iter(lets.chain(setup.nuisances.iter().flat_map(|own| &own.name)));
+        let is_free = |stem: &String| {
+            let mut names = PARAMETERS.iter().chain(&["efficiency"]);
+            names.all(|end| {
+                taken
+                    .iter()
+                    .all(|name| name.text != format!("{stem}_{end}"))
+            })
+        };
+        let own = &setup.items[self.item].name.text;
+        let numbered = (2..).map(|number| format!("{own}_{number}"));
+        let free = [own.clone()].into_iter().chain(numbered).find(is_free);
+        measurement.name.clone().or(free).unwrap_or_default()
     }
 
     /// What may make the result other than the user thinks.

@@ -1,11 +1,11 @@
-//! Measured efficiencies as a table, a fit, a line for a setup, and a plot.
+//! Measured efficiencies as a table, with their warnings and their fit.
 
 use std::fmt;
 
+use super::declare::PARAMETERS;
+use super::question::Question;
 use super::{Bit, CELLS, Count, LeftOut, Measurement, TurnOn, fit};
 use crate::binning::Binning;
-use crate::bins::Slot;
-use crate::plot::{Axis, MARKERS, Marks, Panel, Plot, Point, Series};
 use crate::results::Cell;
 use crate::{ResultTable, StudyError};
 use unprescale_engine::text::{count_of, short};
@@ -16,13 +16,17 @@ const LEAST_EXPECTED: f64 = 5.0;
 /// The result of a [`Measurement`].
 #[derive(Clone, Debug)]
 pub struct Efficiencies {
-    measurement: Measurement,
+    pub(super) measurement: Measurement,
+    /// What the names of its declarations start with.
+    pub(super) stem: String,
     bit: Bit,
-    axes: Vec<Binning>,
-    counts: Vec<Count>,
+    pub(super) axes: Vec<Binning>,
+    pub(super) counts: Vec<Count>,
     /// For each bin, the mean of the last variable and the count of its cells that have events.
     cells: Vec<Vec<(f64, Count)>>,
     left_out: LeftOut,
+    /// What is counted: events or objects.
+    noun: &'static str,
     warnings: Vec<String>,
 }
 
@@ -34,6 +38,10 @@ pub struct Fit {
     pub curve: TurnOn,
     /// The standard error of each of its parameters.
     pub errors: TurnOn,
+    /// The lower triangle L for which L Lᵀ is the covariance of plateau, mid and width.
+    pub factor: [[f64; 3]; 3],
+    /// Whether a plateau of 1 fits as well, so that its error holds downwards only.
+    pub at_bound: bool,
     /// Pearson's χ² over the bins that expect at least five events to pass and five to fail.
     pub chi_square: f64,
     /// The number of those bins.
@@ -42,13 +50,18 @@ pub struct Fit {
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parameters = |curve: TurnOn| [curve.plateau, curve.mid, curve.width].map(short);
-        let rows = ["plateau", "mid", "width"]
-            .into_iter()
-            .zip(parameters(self.curve))
-            .zip(parameters(self.errors));
-        for ((name, value), error) in rows {
-            writeln!(f, "{name:8} {value} ± {error}")?;
+        let (values, errors) = (self.curve.parameters(), self.errors.parameters());
+        for (place, name) in PARAMETERS.into_iter().enumerate() {
+            let [value, error] = [values[place], errors[place]].map(short);
+            if place == 0 && self.at_bound {
+                let room = short(1.0 - self.curve.plateau);
+                writeln!(
+                    f,
+                    "{name:8} {value} +{room} -{error}  (one-sided, since it is at its bound)"
+                )?;
+            } else {
+                writeln!(f, "{name:8} {value} ± {error}")?;
+            }
         }
         writeln!(
             f,
@@ -66,12 +79,12 @@ impl Efficiencies {
         axes: Vec<Binning>,
         cells: &[(f64, Count)],
         left_out: LeftOut,
-        warnings: Vec<String>,
+        question: &Question,
     ) -> Self {
         let filled = |cells: &[(f64, Count)]| {
             let cells = cells.iter().filter(|(_, count)| count.total > 0);
             cells
-                .map(|&(sum, count)| (sum / count.total as f64, count))
+                .map(|&(sum, count)| (sum / count.weight(), count))
                 .collect()
         };
         let cells: Vec<Vec<(f64, Count)>> = cells.chunks(CELLS).map(filled).collect();
@@ -80,13 +93,15 @@ impl Efficiencies {
             cells.iter().for_each(|(_, cell)| count.merge(cell));
         }
         Self {
+            stem: question.stem(&measurement),
+            noun: question.noun(),
             measurement,
             bit,
             axes,
             counts,
             cells,
             left_out,
-            warnings,
+            warnings: question.warnings(),
         }
     }
 
@@ -101,7 +116,7 @@ impl Efficiencies {
     }
 
     /// The bin of each variable, for a place in the counts.
-    fn bins_of(&self, mut index: usize) -> Vec<usize> {
+    pub(super) fn bins_of(&self, mut index: usize) -> Vec<usize> {
         let mut bins = vec![0; self.axes.len()];
         for (bin, axis) in bins.iter_mut().zip(&self.axes).rev() {
             (*bin, index) = (index % axis.bins.count(), index / axis.bins.count());
@@ -113,8 +128,11 @@ impl Efficiencies {
     pub fn table(&self) -> ResultTable {
         let corrected = self.bit == Bit::Actual;
         let mut header: Vec<String> = self.axes.iter().flat_map(Binning::header).collect();
-        let names = ["events", "passed"]
+        let weighted = self.measurement.weight.is_some();
+        header.push(format!("{}s", self.noun));
+        let names = ["passed"]
             .into_iter()
+            .chain(weighted.then_some("effective"))
             .chain(corrected.then_some("prescale"));
         header.extend(names.chain(["efficiency", "low", "high"]).map(String::from));
         let row = |(index, count): (usize, &Count)| {
@@ -127,10 +145,9 @@ impl Efficiencies {
                 .interval(self.measurement.confidence)
                 .unwrap_or([f64::NAN; 2]);
             let prescale = corrected.then(|| 1.0 / count.mean_keep());
-            let results =
-                prescale
-                    .into_iter()
-                    .chain([count.efficiency().unwrap_or(f64::NAN), low, high]);
+            let results = (weighted.then(|| count.effective_events()).into_iter())
+                .chain(prescale)
+                .chain([count.efficiency().unwrap_or(f64::NAN), low, high]);
             edges
                 .map(Cell::Number)
                 .chain([count.total, count.passed].map(Cell::Count))
@@ -161,7 +178,7 @@ impl Efficiencies {
         reasons
             .into_iter()
             .filter(|(count, _)| *count > 0)
-            .map(|(count, reason)| format!("left out {} {reason}", count_of(count, "event")))
+            .map(|(count, reason)| format!("left out {} {reason}", count_of(count, self.noun)))
             .collect()
     }
 
@@ -173,6 +190,20 @@ impl Efficiencies {
         if empty > 0 {
             warnings.push(format!(
                 "no events, and so no efficiency, in {empty} of {bins} bins"
+            ));
+        }
+        let lacks_weight = |count: &&Count| count.total > 0 && count.efficiency().is_none();
+        let weightless = self.counts.iter().filter(lacks_weight).count();
+        if weightless > 0 {
+            warnings.push(format!(
+                "the weights add up to nothing positive, so there is no efficiency, in {weightless} of {bins} bins"
+            ));
+        }
+        let is_low = |count: &&Count| count.efficiency().is_some_and(|own| own < 0.0);
+        let low = self.counts.iter().filter(is_low).count();
+        if low > 0 {
+            warnings.push(format!(
+                "the estimate is below 0 in {low} of {bins} bins, for which a setup can only say 0"
             ));
         }
         let high = self
@@ -195,6 +226,12 @@ impl Efficiencies {
                 "a fit needs bins in exactly one variable",
             ));
         };
+        let is_negative = |(_, count): &(f64, Count)| count.weights.iter().any(|&sum| sum < 0.0);
+        if self.cells.iter().flatten().any(is_negative) {
+            return Err(StudyError::request(
+                "negative weights outweigh the others in part of a bin, which a likelihood cannot fit: use wider bins, or the bins without a fit",
+            ));
+        }
         let cells: Vec<(f64, Count)> = self
             .cells
             .iter()
@@ -202,172 +239,36 @@ impl Efficiencies {
             .copied()
             .filter(|(x, _)| x.is_finite())
             .collect();
-        let (curve, errors) = fit::fit(&cells).ok_or_else(|| {
+        let fitted = fit::fit(&cells).ok_or_else(|| {
             StudyError::request(format!("the counts determine no rising turn-on in `{}`: they need events below, on and above it", axis.name))
         })?;
+        let (curve, [plateau, mid, width]) = (fitted.curve, fit::errors(&fitted.factor));
         let mut fit = Fit {
             curve,
-            errors,
+            errors: TurnOn {
+                plateau,
+                mid,
+                width,
+            },
+            factor: fitted.factor,
+            at_bound: fitted.at_bound,
             chi_square: 0.0,
             bins: 0,
         };
         for (count, cells) in self.counts.iter().zip(&self.cells) {
-            let passing: f64 = cells
-                .iter()
-                .map(|cell| cell.1.total as f64 * curve.chance(cell))
-                .sum();
-            let failing = count.total as f64 - passing;
-            if passing.min(failing) >= LEAST_EXPECTED {
-                fit.chi_square +=
-                    (count.passed as f64 - passing).powi(2) * (1.0 / passing + 1.0 / failing);
+            let scale = count.weight() / count.square();
+            let filled = cells.iter().filter(|cell| cell.1.weight() > 0.0);
+            let passing = scale
+                * filled
+                    .map(|cell| cell.1.weight() * curve.chance(cell))
+                    .sum::<f64>();
+            let failing = scale * count.weight() - passing;
+            if passing >= LEAST_EXPECTED && failing >= LEAST_EXPECTED {
+                let excess = scale * count.weights[1] - passing;
+                fit.chi_square += excess * excess * (1.0 / passing + 1.0 / failing);
                 fit.bins += 1;
             }
         }
         Ok(fit)
     }
-
-    /// The efficiency as an expression of the setup language: the curve, or else the bins. An
-    /// empty bin is `nan`, which makes an event that needs it invalid.
-    pub fn expression(&self, fit: Option<&Fit>) -> String {
-        match (fit, self.axes.first()) {
-            (Some(Fit { curve, .. }), Some(axis)) => {
-                format!(
-                    "{} * fermi({}, {}, {})",
-                    short(curve.plateau),
-                    axis.name,
-                    short(curve.mid),
-                    short(curve.width)
-                )
-            }
-            _ => map(&self.axes, &self.counts),
-        }
-    }
-
-    /// What to paste into a setup: the item's field, or the arm for the given condition.
-    pub fn line(&self, fit: Option<&Fit>) -> String {
-        match &self.measurement.given {
-            Some(given) => format!("{} => {},", given.trim(), self.expression(fit)),
-            None => format!("efficiency: {},", self.expression(fit)),
-        }
-    }
-
-    /// The field that expects the item from where the curve passes an efficiency.
-    pub fn expected_line(&self, fit: &Fit, efficiency: f64) -> Result<String, StudyError> {
-        match (fit.curve.passes(efficiency), self.axes.first()) {
-            (Some(x), Some(axis)) => Ok(format!("expected: {} > {},", axis.name, short(x))),
-            _ => Err(StudyError::request(format!(
-                "the curve never passes {efficiency}: its plateau is {}",
-                short(fit.curve.plateau)
-            ))),
-        }
-    }
-
-    /// The efficiency over the first variable as SVG, with a series for each bin of the others.
-    pub fn plot(&self, fit: Option<&Fit>) -> Result<String, StudyError> {
-        let first = self
-            .axes
-            .first()
-            .ok_or_else(|| StudyError::request("a plot needs a variable to bin in"))?;
-        let count = self.counts.len() / first.bins.count();
-        if count > MARKERS {
-            return Err(StudyError::request(format!(
-                "a plot can show {MARKERS} bins of the further variables, not {count}"
-            )));
-        }
-        let (axis, edges) = Axis::of_bins(&first.bins);
-        let points = |series: usize| {
-            let counts = self
-                .counts
-                .iter()
-                .skip(series)
-                .step_by(count)
-                .zip(edges.windows(2));
-            counts.filter_map(move |(counted, bin)| {
-                let (y, bar) = (
-                    counted.efficiency()?,
-                    counted.interval(self.measurement.confidence)?,
-                );
-                Some(Point {
-                    x: axis.within(bin, series, count),
-                    y,
-                    bar,
-                })
-            })
-        };
-        let mut series = Vec::new();
-        if let Some(fit) = fit {
-            let curve = (0..=200)
-                .map(|step| axis.value(f64::from(step) / 200.0))
-                .map(|x| (x, fit.curve.at(x)));
-            series.push(Series {
-                label: self.expression(Some(fit)),
-                marks: Marks::Solid(curve.collect()),
-            });
-        }
-        series.extend((0..count).map(|index| Series {
-            label: self.label(index),
-            marks: Marks::Points(points(index).collect(), (3 * index + 1) % MARKERS),
-        }));
-        let highest = self
-            .counts
-            .iter()
-            .filter_map(Count::efficiency)
-            .fold(1.0, f64::max);
-        let panel = Panel {
-            label: "efficiency".to_owned(),
-            axis: Axis::around([0.0, highest].into_iter(), false),
-            series,
-        };
-        let Measurement {
-            item,
-            reference,
-            given,
-            ..
-        } = &self.measurement;
-        let given = given
-            .as_ref()
-            .map_or(String::new(), |given| format!(", given {given}"));
-        let title = format!("{item} in events of {reference}{given}");
-        Plot {
-            title,
-            label: first.name.clone(),
-            axis,
-            panels: vec![panel],
-        }
-        .svg()
-    }
-
-    fn label(&self, series: usize) -> String {
-        let others = self.axes.iter().zip(self.bins_of(series)).skip(1);
-        let ranges: Vec<String> = others
-            .map(|(axis, bin)| format!("{} in {}", axis.name, axis.bins.label(Slot::Bin(bin))))
-            .collect();
-        match ranges.is_empty() {
-            true => format!(
-                "measured, {}% intervals",
-                short(100.0 * self.measurement.confidence)
-            ),
-            false => ranges.join(", "),
-        }
-    }
-}
-
-/// Nested `binned`, with the first variable outermost.
-fn map(axes: &[Binning], counts: &[Count]) -> String {
-    let Some((axis, inner)) = axes.split_first() else {
-        return counts[0]
-            .efficiency()
-            .map_or("nan".to_owned(), |efficiency| short(efficiency.min(1.0)));
-    };
-    let edges: Vec<String> = axis.bins.edges().iter().map(f64::to_string).collect();
-    let values: Vec<String> = counts
-        .chunks(counts.len() / axis.bins.count())
-        .map(|counts| map(inner, counts))
-        .collect();
-    format!(
-        "binned({}, [{}], [{}])",
-        axis.name,
-        edges.join(", "),
-        values.join(", ")
-    )
 }

@@ -1,8 +1,9 @@
 //! Points with error bars and lines, in panels over one axis, as SVG.
 //!
-//! Series differ in the shape of their markers as well as in colour, so that they read in grey.
+//! Series differ in their markers or dashes as well as in colour, so that they read in grey.
 
 mod axis;
+mod titles;
 
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -11,6 +12,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use unprescale_compiler::printable::printable;
 
 pub(super) use axis::Axis;
+pub use titles::Titles;
 
 use super::{Bins, StudyError};
 
@@ -53,6 +55,21 @@ const SHAPES: [&[(i32, i32)]; 4] = [
     &[(0, -5), (5, 0), (0, 5), (-5, 0)],
 ];
 
+/// The length of a dash and of a gap, for each curve.
+const DASHES: [[i32; 2]; 8] = [
+    [12, 4],
+    [3, 3],
+    [7, 7],
+    [20, 5],
+    [2, 6],
+    [6, 3],
+    [16, 10],
+    [9, 2],
+];
+
+/// The most curves that one plot shows.
+pub(super) const CURVES: usize = 12;
+
 /// The most series of points that can be told apart.
 pub(super) const MARKERS: usize = 2 * SHAPES.len();
 
@@ -84,6 +101,8 @@ pub(super) enum Marks {
     Points(Vec<Point>, usize),
     Solid(Vec<(f64, f64)>),
     Dashed(Vec<(f64, f64)>),
+    /// A line in colour, and the number of its style. NaN leaves a gap.
+    Curve(Vec<(f64, f64)>, usize),
 }
 
 #[derive(Clone, Copy)]
@@ -156,16 +175,19 @@ impl Plot {
             .max()
             .unwrap_or(0);
         let columns = ((WIDTH - LEFT) / (15 * longest / 2 + 48)).max(1);
-        let head = 40 + LEGEND_ROW * (entries.len() as u32).div_ceil(columns);
+        let top = if self.title.is_empty() { 8 } else { 40 };
+        let head = top + LEGEND_ROW * (entries.len() as u32).div_ceil(columns);
         let height = head + MAIN_HEIGHT + LOWER_HEIGHT * (self.panels.len() as u32 - 1) + BOTTOM;
         let root = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
         root.fill(&WHITE)?;
-        write(&root, &self.title, (LEFT as i32, 20), 20)?;
+        // A long title is set smaller, so that it stays on the page.
+        let size = (2 * (WIDTH - LEFT) / self.title.chars().count().max(1) as u32).clamp(10, 20);
+        write(&root, &self.title, (LEFT as i32, 20), size)?;
         for (place, series) in (0..).zip(entries) {
             let x = LEFT + place % columns * ((WIDTH - LEFT) / columns);
             series.draw_key(
                 &root,
-                (x as i32, (48 + place / columns * LEGEND_ROW) as i32),
+                (x as i32, (top + 8 + place / columns * LEGEND_ROW) as i32),
             )?;
         }
         let mut rest = root.split_vertically(head).1;
@@ -216,7 +238,16 @@ impl Plot {
         };
         for series in &panel.series {
             match &series.marks {
-                Marks::Solid(line) => area.draw(&solid(line.iter().map(pixel).collect()))?,
+                Marks::Solid(line) => {
+                    for piece in line.split(|(_, y)| !panel.axis.holds(*y)) {
+                        area.draw(&solid(piece.iter().map(pixel).collect()))?;
+                    }
+                }
+                Marks::Curve(line, style) => {
+                    for piece in line.split(|(_, y)| !panel.axis.holds(*y)) {
+                        area.draw(&curve(piece.iter().map(pixel).collect(), *style))?;
+                    }
+                }
                 Marks::Dashed(line) => area.draw(&dashed(line.iter().map(pixel).collect()))?,
                 Marks::Points(points, marker) => {
                     for &Point { x, y, bar } in points {
@@ -240,6 +271,7 @@ impl Series {
         match self.marks {
             Marks::Points(_, marker) => draw_marker(area, (x + 13, y), marker)?,
             Marks::Solid(_) => area.draw(&solid(vec![(x, y), (x + 26, y)]))?,
+            Marks::Curve(_, style) => area.draw(&curve(vec![(x, y), (x + 26, y)], style))?,
             Marks::Dashed(_) => area.draw(&dashed(vec![(x, y), (x + 26, y)]))?,
         }
         write(area, &self.label, (x + 34, y), FONT.1)
@@ -250,8 +282,15 @@ fn solid(line: Vec<(i32, i32)>) -> PathElement<(i32, i32)> {
     PathElement::new(line, BLACK)
 }
 
-fn dashed(line: Vec<(i32, i32)>) -> DashedPathElement<std::vec::IntoIter<(i32, i32)>, i32> {
+type Dashes = DashedPathElement<std::vec::IntoIter<(i32, i32)>, i32>;
+
+fn dashed(line: Vec<(i32, i32)>) -> Dashes {
     DashedPathElement::new(line, 6, 4, BLACK)
+}
+
+fn curve(line: Vec<(i32, i32)>, style: usize) -> Dashes {
+    let [dash, gap] = DASHES[(style + style / DASHES.len()) % DASHES.len()];
+    DashedPathElement::new(line, dash, gap, colour(2 * style).stroke_width(2))
 }
 
 fn colour(marker: usize) -> RGBColor {

@@ -49,7 +49,7 @@ fn bins_lose_no_event_and_the_truth_is_counted_in_them() {
     );
     assert_near(&numbers(&csv, "sum"), &[4.0, 0.0, 1.6, 2.0, 0.0], 1e-12);
     assert_eq!(cells(&csv, "truth"), ["1", "1", "2", "1", "1"]);
-    assert!(folder.read("plot.svg").contains("ratio to original"));
+    assert!(folder.read("plot.svg").contains("Ratio to original"));
 }
 
 #[test]
@@ -71,6 +71,112 @@ fn any_column_can_be_binned_in_and_its_name_stays_text() {
         1e-12,
     );
     assert!(folder.read("plot.svg").contains("a&lt;b&amp;c"));
+}
+
+#[test]
+fn a_name_is_no_formula_in_a_spreadsheet_and_steers_no_terminal() {
+    for (name, in_csv) in [
+        ("@SUM(A1)", "'@SUM(A1)"),
+        ("+x", "'+x"),
+        ("-x", "'-x"),
+        ("=x", "'=x"),
+        ("x\u{1b}[2J\u{202e}y", "x [2J y"),
+    ] {
+        let events = format!("run,block,pt,low,high,low_raw,{name}\n1,5,20,1,0,1,-3\n");
+        let folder = Folder::new().with("events.csv", events);
+        let measure = "efficiency setup.trg events.csv --item low --reference high";
+        for command in [COMPARE, measure] {
+            let line = format!("{command} --by={name}=-5,0");
+            let csv = folder.run(&format!("{line} --csv")).success().stdout;
+            assert_eq!(cells(&csv, &format!("{in_csv}_from"))[0], "-5.0");
+            let text = folder.run(&line).success();
+            assert!(!(text.stdout + &text.stderr).contains(['\u{1b}', '\u{202e}']));
+        }
+    }
+}
+
+/// Simulates one item with one efficiency, and has a setup with another to weigh with.
+fn mistaken(truth: &str, assumed: &str, events: u32) -> Folder {
+    let setup = |own| format!("setup t {{ var pt; item a {{ efficiency: {own}, prescale: 1 }} }}");
+    let folder = Folder::new()
+        .with("true.trg", setup(truth))
+        .with("assumed.trg", setup(assumed));
+    folder.run(&format!("simulate true.trg --seed 1 --events {events} --draw pt=uniform(0,100) -o e.csv --truth-output t.csv")).success();
+    folder
+}
+
+#[test]
+fn the_error_against_the_truth_is_that_of_the_same_events() {
+    let folder = mistaken("0.95", "0.99", 5000);
+    for (setup, chance) in [("assumed", 0.99), ("true", 0.95_f64)] {
+        let line = format!("compare {setup}.trg e.csv --truth t.csv --weights inclusion --csv");
+        let outcome = folder.run(&line).success();
+        let error = (5000.0 * (1.0 - chance) / chance).sqrt();
+        let pull = (numbers(&outcome.stdout, "sum")[0] - 5000.0) / error;
+        assert_near(&numbers(&outcome.stdout, "error"), &[error], 1e-9);
+        assert_near(&numbers(&outcome.stdout, "pull"), &[pull], 1e-9);
+        assert_eq!(outcome.stderr.contains("warning"), setup == "assumed");
+    }
+}
+
+#[test]
+fn a_bias_that_cancels_in_the_total_shows_in_the_bins() {
+    let folder = mistaken("if pt < 50 { 0.4 } else { 0.8 }", "0.6", 10_000);
+    let options = "e.csv --truth t.csv --by pt=0,50,100 --weights inclusion";
+    let wrong = folder.run(&format!("compare assumed.trg {options} --csv"));
+    let wrong = wrong
+        .success()
+        .says("bin by bin, inclusion differs from the truth");
+    // A third of 5000 events, against an error of √(5000 × 2/3).
+    assert_near(&numbers(&wrong.stdout, "pull"), &[-28.9, 28.9], 3.0);
+    assert!(!wrong.stdout.contains('*') && !wrong.stderr.contains("the sum of"));
+
+    let right = folder
+        .run(&format!("compare true.trg {options} --csv"))
+        .success();
+    let squares: f64 = numbers(&right.stdout, "pull")
+        .iter()
+        .map(|pull| pull * pull)
+        .sum();
+    let text = folder.run(&format!("compare true.trg {options}")).success();
+    let totals = Vec::from_iter(text.stdout.lines().nth(1).unwrap().split_whitespace().rev());
+    assert_eq!((&totals[..2], &*text.stderr), (&["*", "2"][..], ""));
+    assert_near(&[totals[2].parse().unwrap()], &[squares], 0.1);
+}
+
+#[test]
+fn without_a_truth_two_weights_differ_only_where_their_events_do() {
+    // Two items of chance 1/2 accept three kinds of event equally often. Inclusion gives each 4/3, and
+    // Exclusion 2, 2 and 0.
+    let setup = "setup s { item a { efficiency: 0.5, prescale: 1 } item b { efficiency: 0.5, prescale: 1 } }";
+    for (only_b, warns) in [(300, false), (170, true)] {
+        let events = "a,b\n".to_owned() + &"1,1\n1,0\n".repeat(300) + &"0,1\n".repeat(only_b);
+        let folder = Folder::new()
+            .with("setup.trg", setup)
+            .with("events.csv", events);
+        let outcome =
+            folder.run("compare setup.trg events.csv --weights inclusion,exclusion --csv");
+        let error = (600.0 * 4.0 / 9.0 + only_b as f64 * 16.0 / 9.0).sqrt();
+        assert_near(&numbers(&outcome.stdout, "error"), &[NAN, error], 1e-9);
+        assert_eq!(
+            outcome.stderr.contains("the sum of exclusion is over"),
+            warns
+        );
+    }
+}
+
+#[test]
+fn a_plot_has_the_users_titles_and_unit() {
+    let folder = Folder::new();
+    let words = "--title Jets --x-title momentum --unit GeV";
+    folder
+        .run(&format!(
+            "{COMPARE} --by pt=0..100/4 --plot plot.svg {words}"
+        ))
+        .success();
+    for words in ["Jets", "momentum [GeV]", "Events / 25 GeV"] {
+        assert!(folder.read("plot.svg").contains(words), "{words}");
+    }
 }
 
 #[test]

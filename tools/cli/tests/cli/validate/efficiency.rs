@@ -164,6 +164,114 @@ fn a_reference_that_records_nothing_alone_gets_a_warning() {
 }
 
 #[test]
+fn events_count_by_their_weights() {
+    let events = "pt,eta,tag,probe_raw,w\n10,0,1,1,3\n10,0,1,0,0.5\n10,0,1,0,0.5\n10,0,0,0,9\n";
+    let folder = folder().with("events.csv", events);
+    let csv = folder
+        .run(&format!("{MEASURE} --weight w --csv"))
+        .success()
+        .stdout;
+    let variance = (9.0 * 0.25 * 0.25 + 0.5 * 0.75 * 0.75) / 16.0;
+    assert_near(&numbers(&csv, "efficiency"), &[0.75], 1e-12);
+    assert_near(
+        &numbers(&csv, "effective"),
+        &[0.75 * 0.25 / variance],
+        1e-12,
+    );
+    for bad in ["", "inf"] {
+        let folder =
+            self::folder().with("events.csv", events.replace(",3\n", &format!(",{bad}\n")));
+        folder
+            .run(&format!("{MEASURE} --weight w"))
+            .fails("events.csv, line 2");
+    }
+}
+
+/// The figures of a fit's line for one parameter.
+fn figures(text: &str, parameter: &str) -> Vec<f64> {
+    let line = text
+        .lines()
+        .find(|line| line.starts_with(parameter))
+        .unwrap();
+    line.split(' ')
+        .filter_map(|word| word.parse().ok())
+        .collect()
+}
+
+fn fitted(plateau: f64, events: u32, seed: u32) -> (Folder, String) {
+    let setup = format!(
+        "setup t {{ var pt; item tag {{ efficiency: 1, prescale: 1 }} item probe {{ efficiency: {plateau} * fermi(pt, 50, 3), prescale: 1 }} }}"
+    );
+    let folder = Folder::new().with("setup.trg", setup);
+    folder.run(&format!("simulate setup.trg --seed {seed} --events {events} --draw pt=uniform(30,150) -o events.csv")).success();
+    let text = folder
+        .run(&format!("{MEASURE} --by pt=30..150/24 --fit"))
+        .success()
+        .stdout;
+    (folder, text)
+}
+
+#[test]
+fn a_plateau_at_its_bound_has_the_error_that_its_events_allow() {
+    let (_, text) = fitted(0.998, 600, 3);
+    // Some 420 events are on the plateau, and all of them pass.
+    assert_near(
+        &figures(&text, "plateau"),
+        &[1.0, 0.0, -1.148 / 420.0],
+        3e-4,
+    );
+}
+
+#[test]
+fn the_declarations_of_a_fit_carry_its_errors() {
+    let (_, text) = fitted(0.8, 4000, 1);
+    let declarations = text.rsplit("\n\n").nth(1).unwrap();
+    let weights = |declarations: &str| {
+        let item = "item probe { efficiency: probe_efficiency, prescale: 1 }";
+        let setup = format!("setup t {{ var pt;\n{declarations}\n{item} }}");
+        let folder = Folder::new()
+            .with("t.trg", setup)
+            .with("t.csv", "pt,probe\n1000,1\n");
+        folder.run("weigh t.trg t.csv").weights()
+    };
+    let plateau = figures(&text, "plateau");
+    assert_near(&weights(declarations), &[1.0 / plateau[0]], 1e-12);
+    // Each parameter is its value and terms, whose sizes add up in quadrature to its error.
+    let curve = declarations
+        .split_once(" = (")
+        .unwrap()
+        .1
+        .replace(") * fermi(pt", "");
+    for (sum, parameter) in curve.split(',').zip(["plateau", "mid", "width"]) {
+        let terms = Vec::from_iter(sum.split(' ').filter_map(|word| word.parse::<f64>().ok()));
+        let error = terms[1..]
+            .iter()
+            .map(|term| term * term)
+            .sum::<f64>()
+            .sqrt();
+        assert_near(&[terms[0], error], &figures(&text, parameter), 1e-5);
+    }
+}
+
+#[test]
+fn bins_are_declared_as_measured_under_a_name_that_is_free() {
+    let folder = folder().with(
+        "setup.trg",
+        SETUP.replace("element", "let probe_efficiency = 1; element"),
+    );
+    let outcome = folder
+        .run(&format!("{MEASURE} --by pt=0,20,40 --csv"))
+        .success();
+    // For one of two, the interval ends where (1 - p)² is 1 - 0.15865.
+    let error = 0.84135_f64.sqrt() - 0.5;
+    outcome.says(&format!(
+        "let probe_2_efficiency = binned(pt, [0, 20, 40], [measured(0.5, {error:.6}), nan]);"
+    ));
+    let named = folder.run(&format!("{MEASURE} --name low --csv"));
+    named.says("let low_efficiency = measured(0.666667, ");
+}
+
+#[test]
 fn questions_without_an_answer_are_refused() {
     let folder = folder();
     for (options, message) in [

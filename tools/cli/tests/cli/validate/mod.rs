@@ -1,8 +1,9 @@
-//! `unprescale simulate`, `compare` and `efficiency`, run as a user runs them.
+//! `unprescale simulate`, `compare`, `efficiency` and `plot`, run as a user runs them.
 
 mod closure;
 mod compare;
 mod efficiency;
+mod plot;
 mod simulate;
 
 /// The cells of a column of CSV without quotes.
