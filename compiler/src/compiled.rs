@@ -1,4 +1,5 @@
-//! The way from text to circuit.
+//! Runs the compiler's stages in order: check the text, expand its probabilities, build the weights
+//! from them, and separate what a run can compute once from what each event must.
 
 use std::thread;
 

@@ -1,4 +1,8 @@
-//! The language's `binned`: a few selects for a small map, a search and a load for a large one.
+//! The language's `binned`, which gives a value for each bin of a number.
+//!
+//! A map may have thousands of bins in several dimensions, and an event should pay only for finding
+//! its own. So nested maps of constants become one table, with a search along each axis and one
+//! load. A map of a few bins, or one whose values are expressions, becomes a row of selects.
 
 use std::collections::BTreeSet;
 

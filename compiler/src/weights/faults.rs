@@ -1,4 +1,7 @@
-//! The ways in which an event can contradict its setup.
+//! The ways in which an event can contradict its setup, such as an efficiency above 1.
+//!
+//! Every event must be tested, but the cause is wanted only for the rare one that fails. So a weight
+//! reads one condition, whether any fault holds. A second formula, the *diagnosis*, finds the first.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,9 @@
-//! Numbers that stand for all that a probability reads of an event, beside its raw bits.
+//! Tells which events have the same probabilities, so that an average can remember its sums.
 //!
-//! Events with equal keys and raw bits have equal probabilities, so an average need sum over its
-//! rows only once for all of them.
+//! An average sums over many rows for each event. Often a probability reads the event only through
+//! cuts, flags and bins, and most events repeat a few combinations of those. Programs compute only
+//! with `f64`, so the answers are packed into the digits of a few numbers, the *keys*. Events with
+//! equal keys and raw bits have equal probabilities.
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,7 @@
-//! Work on many threads, with results in order.
+//! Runs jobs on several threads, and hands their results over in the order of the jobs.
+//!
+//! Output must not depend on the number of threads, and memory must not grow with the input. So only
+//! a few jobs for each thread may be under way or waiting for their turn.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;

@@ -1,4 +1,4 @@
-//! An interpreted setup with its run table.
+//! Weighs columns of events from any runs, by looking each one up in a run table.
 
 use std::path::Path;
 
