@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use super::TableErrorKind::{self, *};
 use super::decode;
+use super::quoted::Quoted;
 
 /// An `f64` holds any integer of this many digits.
 const EXACT_DIGITS: usize = 15;
@@ -47,6 +48,17 @@ impl<'a> Cell<'a> {
     #[inline]
     pub fn bytes(self) -> &'a [u8] {
         self.bytes
+    }
+
+    /// The decimal mark that it is read with.
+    #[inline]
+    pub fn decimal(self) -> Decimal {
+        self.decimal
+    }
+
+    /// The text for a message: in backticks, and cut short if it is long.
+    pub fn quoted(self) -> String {
+        Quoted(&self.text()).to_string()
     }
 
     /// The text, without quotes and without spaces around it.

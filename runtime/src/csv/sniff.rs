@@ -189,7 +189,9 @@ impl<'a> Candidate<'a> {
             .take_while(|&&column| column < record.width())
             .map(|&column| record.cell(column));
         2 * values
-            .filter(|cell| cell.number().is_ok() || cell.bit().is_ok())
+            .filter(|cell| {
+                cell.number().is_ok() || cell.bit().is_ok() || cell.text().starts_with('[')
+            })
             .count()
             > self.matches.len()
     }

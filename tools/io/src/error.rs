@@ -3,6 +3,7 @@
 use std::io;
 
 use unprescale::TableError;
+use unprescale::csv::Place;
 
 /// Why events cannot be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -24,6 +25,18 @@ pub enum FileError {
     Column {
         /// The name of the file.
         file: String,
+        /// The name of the column.
+        column: String,
+        /// What is wrong.
+        cause: String,
+    },
+    /// One event's list, or its word of bits, is bad.
+    #[error("{file}, {place}, column `{column}`: {cause}")]
+    Cell {
+        /// The name of the file.
+        file: String,
+        /// Where the event is.
+        place: Place,
         /// The name of the column.
         column: String,
         /// What is wrong.

@@ -31,7 +31,7 @@ mod tests;
 
 pub use chunk::{Chunk, Kind, Values};
 pub use error::FileError;
-pub use events::{Batch, Need, Plan, Role, Selection, Source};
+pub use events::{Batch, Lists, Need, ObjectLists, Plan, Role, Selection, Source};
 pub use extend::Extension;
 pub use formats::root::{RootFormat, supply_root};
 pub use input::Inputs;

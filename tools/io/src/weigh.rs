@@ -1,8 +1,7 @@
 //! Weighing files of events.
 
 use unprescale::VarColumn;
-use unprescale::internal::EventColumns;
-use unprescale::internal::Events;
+use unprescale::internal::{EventColumns, Events, ObjectColumns};
 use unprescale_engine::weigh::{Census, Counts, Location, Sample, Summary, WeighError, Weigher};
 
 use crate::error::FileError;
@@ -23,15 +22,35 @@ pub enum WeighFilesError {
 impl Batch {
     /// Lends `work` the events, in the form that is weighed.
     pub fn with_sample<T>(&self, work: impl FnOnce(Sample<'_>) -> T) -> T {
-        let vars = Vec::from_iter(self.vars.iter().map(VarColumn::from));
-        let flags = Vec::from_iter(self.flags.iter().map(Vec::as_slice));
+        fn lend<'a>(
+            vars: &'a [Vec<f64>],
+            flags: &'a [Vec<bool>],
+        ) -> (Vec<VarColumn<'a>>, Vec<&'a [bool]>) {
+            (
+                vars.iter().map(VarColumn::from).collect(),
+                flags.iter().map(Vec::as_slice).collect(),
+            )
+        }
+        let (vars, flags) = lend(&self.vars, &self.flags);
+        let flat = Vec::from_iter(
+            self.objects
+                .iter()
+                .map(|lists| lend(&lists.vars, &lists.flags)),
+        );
+        let objects = Vec::from_iter(self.objects.iter().zip(&flat).map(
+            |(lists, (vars, flags))| ObjectColumns {
+                offsets: (&lists.offsets).into(),
+                vars,
+                flags,
+            },
+        ));
         let columns = EventColumns {
             actual: &self.actual,
             raw: &self.raw,
             stride: self.words,
             vars: &vars,
             flags: &flags,
-            objects: &[],
+            objects: &objects,
         };
         work(Sample {
             runs: &self.run,

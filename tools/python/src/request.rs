@@ -107,11 +107,13 @@ impl Request {
 impl Request {
     pub fn new(work: Work, selection: &Selection, names: Vec<String>) -> PyResult<Self> {
         let header = Header::new("events", names, &selection.wanted());
-        let plan =
-            Plan::new(selection, &header, true).map_err(|error| match selection.help(&error) {
-                Some(help) => table_error(format!("{error}\nhelp: {help}")),
-                None => table_error(error),
-            })?;
+        let plan = Plan::new(selection, &header).map_err(|error| match selection.help(&error) {
+            Some(help) => table_error(format!("{error}\nhelp: {help}")),
+            None => table_error(error),
+        })?;
+        if let Some((source, _)) = plan.sources().find(|(source, _)| source.bit.is_some()) {
+            return Err(table_error(header.missing(&source.name(&header))));
+        }
         if plan.sources().next().is_none() {
             return Err(Error::new_err(
                 "the result depends on no column of the events",

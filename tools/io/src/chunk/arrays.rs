@@ -6,8 +6,8 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{
-    Array, ArrayRef, GenericListArray, OffsetSizeTrait, UInt64Array, downcast_integer_array,
-    new_null_array,
+    Array, ArrayRef, BooleanArray, GenericListArray, OffsetSizeTrait, UInt64Array,
+    downcast_integer_array, new_null_array,
 };
 use arrow_schema::{DataType, Field, FieldRef};
 use arrow_select::take::take;
@@ -64,15 +64,19 @@ pub(super) fn entries(lists: &dyn Array, entry: usize) -> Option<ArrayRef> {
 }
 
 /// A column of any of Arrow's types of list, with no entries but its own.
-pub(super) struct Lists {
+pub(crate) struct Flat {
     /// Where each list starts, from 0, and where the last one ends.
     pub offsets: Vec<usize>,
     pub entries: ArrayRef,
 }
 
-impl Lists {
+impl Flat {
     /// `None` for a type that is no list.
     pub fn of(lists: &dyn Array) -> Option<Self> {
+        if *lists.data_type() == DataType::Null {
+            let (offsets, entries) = (vec![0; lists.len() + 1], lists.slice(0, 0));
+            return Some(Self { offsets, entries });
+        }
         let (ranges, values) = bounds(lists)?;
         let mut offsets = Vec::with_capacity(ranges.len() + 1);
         let mut total = 0;
@@ -90,6 +94,29 @@ impl Lists {
         };
         Some(Self { offsets, entries })
     }
+}
+
+/// One bit of each whole number. `None` if the type has no such bit, or if a float may have lost it.
+pub(super) fn bit_of(words: &ArrayRef, bit: u32) -> Option<BooleanArray> {
+    let words = &plain(words);
+    let width = 8 * words.data_type().primitive_width()? as u32;
+    let exact = match words.data_type() {
+        DataType::Float32 => f32::MANTISSA_DIGITS,
+        DataType::Float64 => f64::MANTISSA_DIGITS,
+        _ => {
+            return downcast_integer_array!(
+                words => (bit < width).then(|| BooleanArray::from_unary(words, |word| word >> bit & 1 == 1)),
+                _ => None,
+            );
+        }
+    };
+    // pandas turns whole numbers into floats where one is missing.
+    let of_float = |word: f64| match word.is_nan() {
+        true => Some(None),
+        false => (word.fract() == 0.0 && word.abs() < (1_u64 << exact) as f64 && bit < width)
+            .then(|| Some(word as i64 >> bit & 1 == 1)),
+    };
+    numbers(words)?.into_iter().map(of_float).collect()
 }
 
 /// The values of any of Arrow's types of text.

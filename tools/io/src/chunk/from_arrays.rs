@@ -5,149 +5,216 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::UInt32Type;
 use arrow_array::{Array, ArrayRef, BooleanArray, RecordBatch};
+use arrow_schema::DataType;
 use unprescale::csv::{Cell, Place};
 use unprescale::{TableError, TableErrorKind};
 
-use super::arrays::{entries, entry_type, numbers};
+use super::arrays::{Flat, bit_of, entries, entry_type, numbers};
 use crate::error::FileError;
-use crate::events::{Batch, EventFile, Source};
+use crate::events::{Batch, EventFile, Lists, ObjectLists, Source};
 
 /// Consecutive rows of a file.
+#[derive(Clone, Copy)]
 pub(super) struct Arrays<'a> {
+    pub file: &'a EventFile,
     /// The columns of the file's projection.
     pub columns: &'a RecordBatch,
     /// The rows of the file before these.
     pub skipped: u64,
 }
 
-impl Arrays<'_> {
-    pub fn get(&self, file: &EventFile, source: Source) -> Result<ArrayRef, FileError> {
-        let array = self.columns.column(
-            file.projection
-                .partition_point(|&column| column < source.column),
-        );
+impl<'a> Arrays<'a> {
+    /// The column of `source`, or its entry.
+    pub fn get(self, source: Source) -> Result<ArrayRef, FileError> {
+        let place = (self.file.projection).partition_point(|&column| column < source.column);
+        let array = self.columns.column(place);
         let Some(entry) = source.entry else {
             return Ok(Arc::clone(array));
         };
-        entries(array, entry)
-            .ok_or_else(|| file.column_error(Source::whole(source.column), "it is not a list"))
+        entries(array, entry).ok_or_else(|| {
+            (self.file).column_error(Source::whole(source.column), "it is not a list")
+        })
     }
 
-    pub fn batch(&self, file: &EventFile) -> Result<Batch, FileError> {
-        let plan = &file.plan;
-        let mut batch = Batch::new(&file.name, plan, Place::Row);
-        batch.places =
-            (self.skipped + 1..self.skipped + 1 + self.columns.num_rows() as u64).collect();
-        batch.run = plan
-            .run
-            .map_or(Ok(Vec::new()), |source| self.wholes(file, source))?;
-        batch.block = plan
-            .block
-            .map_or(Ok(Vec::new()), |source| self.wholes(file, source))?;
-        batch.vars = plan
-            .vars
-            .iter()
-            .map(|&source| self.numbers(file, source))
-            .collect::<Result<_, _>>()?;
-        let flags = |&source| Ok(self.bits(file, source)?.values().iter().collect());
-        batch.flags = plan
-            .flags
-            .iter()
-            .map(flags)
-            .collect::<Result<_, FileError>>()?;
-        batch.actual = self.words(file, &plan.actual)?;
-        if !plan.raw.is_empty() {
-            batch.raw = self.words(file, &plan.raw)?;
+    pub fn batch(self) -> Result<Batch, FileError> {
+        let plan = &self.file.plan;
+        let mut batch = Batch::new(&self.file.name, plan, Place::Row);
+        batch.places = (1..=self.columns.num_rows() as u64)
+            .map(|row| self.skipped + row)
+            .collect();
+        if let Some(run) = plan.run {
+            batch.run = self.column(run)?.wholes()?;
+        }
+        if let Some(block) = plan.block {
+            batch.block = self.column(block)?.wholes()?;
+        }
+        for (values, &source) in batch.vars.iter_mut().zip(&plan.vars) {
+            *values = self.column(source)?.numbers()?;
+        }
+        for (values, &source) in batch.flags.iter_mut().zip(&plan.flags) {
+            values.extend(self.column(source)?.bits()?.values());
+        }
+        for (objects, block) in batch.objects.iter_mut().zip(&plan.objects) {
+            self.fill(objects, block)?;
+        }
+        batch.actual = self.words(&plan.actual)?;
+        if plan.has_raw {
+            batch.raw = self.words(&plan.raw)?;
         }
         Ok(batch)
     }
 
-    fn numbers(&self, file: &EventFile, source: Source) -> Result<Vec<f64>, FileError> {
-        let array = self.get(file, source)?;
-        numbers(&array).ok_or_else(|| {
-            let name = source.name(&file.header);
-            match entry_type(array.data_type()) {
-                Some(_) => file.column_error(
-                    source,
-                    format!("it holds lists; name one entry, as in `{name}[0]`"),
-                ),
-                None => file.column_error(
-                    source,
-                    format!("it holds {}, not numbers", array.data_type()),
-                ),
-            }
-        })
-    }
-
-    fn wholes(&self, file: &EventFile, source: Source) -> Result<Vec<u32>, FileError> {
-        let array = self.get(file, source)?;
-        if let Some(wholes) = array
-            .as_primitive_opt::<UInt32Type>()
-            .filter(|_| array.null_count() == 0)
-        {
-            return Ok(wholes.values().to_vec());
-        }
-        let numbers = self.numbers(file, source)?;
-        self.check(
-            file,
-            source,
-            &numbers,
-            |number| Cell::whole_of(number).is_ok(),
-            TableErrorKind::NotAWholeNumber,
-        )?;
-        Ok(numbers.iter().map(|&number| number as u32).collect())
-    }
-
-    fn bits(&self, file: &EventFile, source: Source) -> Result<BooleanArray, FileError> {
-        if let Some(bits) = self
-            .get(file, source)?
-            .as_boolean_opt()
-            .filter(|bits| bits.null_count() == 0)
-        {
-            return Ok(bits.clone());
-        }
-        let numbers = self.numbers(file, source)?;
-        let is_bit = |number: f64| {
-            number == 0.0 || number == 1.0 || (number.is_nan() && source.is_false_if_missing)
-        };
-        self.check(file, source, &numbers, is_bit, TableErrorKind::NotABit)?;
-        Ok(numbers
-            .iter()
-            .map(|&number| number == 1.0)
-            .collect::<Vec<_>>()
-            .into())
-    }
-
-    fn words(&self, file: &EventFile, sources: &[(usize, Source)]) -> Result<Vec<u64>, FileError> {
-        let each = file.plan.words;
+    fn words(self, sources: &[(usize, Source)]) -> Result<Vec<u64>, FileError> {
+        let each = self.file.plan.words;
         let mut words = vec![0; self.columns.num_rows() * each];
         for &(item, source) in sources {
-            for event in self.bits(file, source)?.values().set_indices() {
+            for event in self.column(source)?.bits()?.values().set_indices() {
                 words[event * each + item / 64] |= 1 << (item % 64);
             }
         }
         Ok(words)
     }
 
-    fn check(
-        &self,
-        file: &EventFile,
+    fn fill(self, objects: &mut ObjectLists, block: &Lists<Source>) -> Result<(), FileError> {
+        for (index, &source) in block.columns().enumerate() {
+            let array = self.get(source)?;
+            let flat = Flat::of(&array).ok_or_else(|| {
+                let cause = format!("it holds {}, where objects need a list", array.data_type());
+                self.file.column_error(source, cause)
+            })?;
+            if index == 0 {
+                objects.offsets.clone_from(&flat.offsets);
+            }
+            if index == 0 || flat.offsets != objects.offsets {
+                let pairs = flat
+                    .offsets
+                    .array_windows()
+                    .zip(objects.offsets.array_windows());
+                for (row, ([start, end], [first_start, first_end])) in pairs.enumerate() {
+                    let lengths = [end - start, first_end - first_start];
+                    self.file
+                        .check_length(self.place(row), block, source, lengths)?;
+                }
+            }
+            let column = Column::new(self, source, flat.entries, Some(&flat.offsets))?;
+            match index.checked_sub(block.vars.len()) {
+                None => objects.vars[index] = column.numbers()?,
+                Some(flag) => objects.flags[flag].extend(column.bits()?.values()),
+            }
+        }
+        Ok(())
+    }
+
+    fn column(self, source: Source) -> Result<Column<'a>, FileError> {
+        Column::new(self, source, self.get(source)?, None)
+    }
+
+    fn place(self, row: usize) -> Place {
+        Place::Row(self.skipped + row as u64 + 1)
+    }
+}
+
+/// The values of one source: one for each event, or one for each object.
+struct Column<'a> {
+    rows: Arrays<'a>,
+    source: Source,
+    values: ArrayRef,
+    /// Where each event's objects start.
+    offsets: Option<&'a [usize]>,
+}
+
+impl<'a> Column<'a> {
+    fn new(
+        rows: Arrays<'a>,
         source: Source,
-        numbers: &[f64],
+        mut values: ArrayRef,
+        offsets: Option<&'a [usize]>,
+    ) -> Result<Self, FileError> {
+        if let Some(bit) = source.bit
+            && *values.data_type() != DataType::Null
+        {
+            let cause = || {
+                format!(
+                    "it holds {}, not whole numbers with a bit {bit}",
+                    values.data_type()
+                )
+            };
+            values = Arc::new(
+                bit_of(&values, bit).ok_or_else(|| rows.file.column_error(source, cause()))?,
+            );
+        }
+        Ok(Self {
+            rows,
+            source,
+            values,
+            offsets,
+        })
+    }
+
+    fn numbers(&self) -> Result<Vec<f64>, FileError> {
+        numbers(&self.values).ok_or_else(|| {
+            let (file, stored) = (self.rows.file, self.values.data_type());
+            let name = self.source.name(&file.header);
+            let cause = match (entry_type(stored), self.offsets) {
+                (_, Some(_)) => format!("its lists hold {stored}, not numbers"),
+                (Some(_), None) => format!(
+                    "it holds lists; name one entry, as in `{name}[0]`, or declare it in `objects`"
+                ),
+                (None, None) => format!("it holds {stored}, not numbers"),
+            };
+            file.column_error(self.source, cause)
+        })
+    }
+
+    fn wholes(&self) -> Result<Vec<u32>, FileError> {
+        if let Some(wholes) = self.values.as_primitive_opt::<UInt32Type>()
+            && wholes.null_count() == 0
+        {
+            return Ok(wholes.values().to_vec());
+        }
+        let numbers = self.checked(
+            |number| Cell::whole_of(number).is_ok(),
+            TableErrorKind::NotAWholeNumber,
+        )?;
+        Ok(numbers.iter().map(|&number| number as u32).collect())
+    }
+
+    fn bits(&self) -> Result<BooleanArray, FileError> {
+        if let Some(bits) = self.values.as_boolean_opt()
+            && bits.null_count() == 0
+        {
+            return Ok(bits.clone());
+        }
+        let is_bit = |number: f64| {
+            number == 0.0 || number == 1.0 || (number.is_nan() && self.source.is_false_if_missing)
+        };
+        let numbers = self.checked(is_bit, TableErrorKind::NotABit)?;
+        Ok(Vec::from_iter(numbers.iter().map(|&number| number == 1.0)).into())
+    }
+
+    /// The numbers, if all are `good`.
+    fn checked(
+        &self,
         good: impl Fn(f64) -> bool,
         kind: TableErrorKind,
-    ) -> Result<(), TableError> {
-        let Some(row) = numbers.iter().position(|&number| !good(number)) else {
-            return Ok(());
+    ) -> Result<Vec<f64>, FileError> {
+        let numbers = self.numbers()?;
+        let Some(bad) = numbers.iter().position(|&number| !good(number)) else {
+            return Ok(numbers);
         };
-        let kind = if numbers[row].is_nan() {
+        let kind = if numbers[bad].is_nan() {
             TableErrorKind::EmptyCell
         } else {
             kind
         };
-        let error = TableError::new(&file.name, kind).at(Place::Row(self.skipped + row as u64 + 1));
-        Err(error
-            .in_column(&source.name(&file.header))
-            .with_value(numbers[row]))
+        let row = (self.offsets).map_or(bad, |offsets| {
+            offsets.partition_point(|&start| start <= bad) - 1
+        });
+        let file = self.rows.file;
+        let error = TableError::new(&file.name, kind).at(self.rows.place(row));
+        Err((error
+            .in_column(&self.source.name(&file.header))
+            .with_value(numbers[bad]))
+        .into())
     }
 }

@@ -6,6 +6,7 @@
 //! it is parsed on many threads, and is copied to CSV without being parsed at all.
 
 pub(crate) mod arrays;
+pub(crate) mod cells;
 mod from_arrays;
 mod from_text;
 mod piece;

@@ -67,10 +67,7 @@ impl Piece {
         match &self.content {
             Content::Text(format, chunk) => {
                 let mut copier = Copier::new(format, chunk, file);
-                let batch = self.batch_and(|record| {
-                    copier.push(record);
-                    Ok(())
-                })?;
+                let batch = self.batch_and(|record| copier.push(record))?;
                 Ok((batch, copier.rows))
             }
             Content::Arrays(columns) => {
@@ -96,7 +93,7 @@ impl Piece {
                     .collect();
                 let batch = self.batch_and(|record| {
                     (builders.iter_mut().flatten())
-                        .try_for_each(|(source, builder)| builder.push(file, record, source.column))
+                        .try_for_each(|(source, builder)| builder.push(file, record, *source))
                 })?;
                 let arrays = builders
                     .into_iter()
@@ -119,12 +116,12 @@ impl Piece {
     ) -> Result<Batch, FileError> {
         let file = &*self.file;
         match &self.content {
-            Content::Arrays(columns) => self.arrays(columns).batch(file),
+            Content::Arrays(columns) => self.arrays(columns).batch(),
             Content::Text(format, chunk) => {
                 let mut batch = Batch::new(&file.name, &file.plan, Place::Line);
                 let mut records = format.records(chunk);
                 while let Some(record) = records.next_record()? {
-                    batch.push(&file.plan, format, record)?;
+                    batch.push(file, record)?;
                     visit(record)?;
                 }
                 Ok(batch)
@@ -132,14 +129,17 @@ impl Piece {
         }
     }
 
-    fn arrays<'a>(&self, columns: &'a RecordBatch) -> Arrays<'a> {
-        let skipped = self.skipped;
-        Arrays { columns, skipped }
+    fn arrays<'a>(&'a self, columns: &'a RecordBatch) -> Arrays<'a> {
+        Arrays {
+            file: &self.file,
+            columns,
+            skipped: self.skipped,
+        }
     }
 
     /// `None` for each kept column that this file lacks.
     fn kept(&self, columns: &RecordBatch) -> Result<Vec<Option<ArrayRef>>, FileError> {
-        let get = |source| self.arrays(columns).get(&self.file, source);
+        let get = |source| self.arrays(columns).get(source);
         let sources = self.file.kept.iter();
         sources.map(|source| source.map(get).transpose()).collect()
     }

@@ -10,7 +10,9 @@ use arrow_array::{
 use arrow_schema::DataType;
 use unprescale::csv::{Cell, Chunk, Decimal, Format, Record};
 
-use super::arrays::{numbers, plain};
+use super::arrays::{Flat, numbers, plain};
+use super::cells::cell_of;
+use crate::error::FileError;
 use crate::events::{EventFile, Source};
 
 /// Rows of CSV whose last cells are still to come. Each cell is followed by a comma.
@@ -32,7 +34,14 @@ impl OpenRows {
             printers.push(
                 array
                     .as_ref()
-                    .map(|array| Ok::<_, usize>((array.nulls(), printer(array).ok_or(index)?)))
+                    .map(|array| {
+                        Ok::<_, usize>((
+                            array.nulls(),
+                            printer(array)
+                                .or_else(|| list_printer(array))
+                                .ok_or(index)?,
+                        ))
+                    })
                     .transpose()?,
             );
         }
@@ -76,20 +85,27 @@ impl OpenRows {
     }
 }
 
+/// A stretch of a row of the output.
+#[derive(Clone, Copy)]
+enum Span {
+    /// The file lacks the column.
+    Empty,
+    /// These columns, both included, are plain CSV already.
+    Plain(usize, usize),
+    /// A run or a block, in which `1.000` is a thousand among decimal commas.
+    Whole(usize),
+    Cell(Source),
+}
+
 /// Copies the kept cells of the rows of one chunk.
-pub(crate) struct Copier {
-    /// The first and last column of each stretch that is copied in one go, or `None` for an empty cell.
-    spans: Vec<Option<(usize, usize)>>,
-    /// Whether the chunk is plain CSV already.
-    plain: bool,
-    decimal: Decimal,
-    /// The columns of the run and the block, in which `1.000` is a thousand among decimal commas.
-    wholes: [Option<usize>; 2],
+pub(crate) struct Copier<'a> {
+    file: &'a EventFile,
+    spans: Vec<Span>,
     pub rows: OpenRows,
 }
 
-impl Copier {
-    pub fn new(format: &Format, chunk: &Chunk, file: &EventFile) -> Self {
+impl<'a> Copier<'a> {
+    pub fn new(format: &Format, chunk: &Chunk, file: &'a EventFile) -> Self {
         let special =
             |byte: u8| (byte == b'"') | (byte == b' ') | (byte == b'\t') | !byte.is_ascii();
         let plain = format.delimiter() == b','
@@ -98,55 +114,57 @@ impl Copier {
                 .bytes()
                 .iter()
                 .fold(false, |any, &byte| any | special(byte));
-        let column = |source: Option<Source>| source.map(|source| source.column);
-        let mut spans: Vec<Option<(usize, usize)>> = Vec::new();
-        for column in file.kept.iter().copied().map(column) {
-            match (spans.last_mut(), column) {
-                (Some(Some((_, last))), Some(column)) if plain && column == *last + 1 => {
-                    *last = column
+        let mut spans = Vec::new();
+        for &source in &file.kept {
+            let span = match (source, spans.last_mut()) {
+                (None, _) => Span::Empty,
+                (Some(source), _) if !source.is_whole() => Span::Cell(source),
+                (Some(source), Some(Span::Plain(_, last))) if source.column == *last + 1 => {
+                    *last += 1;
+                    continue;
                 }
-                _ => spans.push(column.map(|column| (column, column))),
-            }
+                (Some(source), _) if plain => Span::Plain(source.column, source.column),
+                (Some(Source { column, .. }), _)
+                    if [file.plan.run, file.plan.block].contains(&source) =>
+                {
+                    Span::Whole(column)
+                }
+                (Some(source), _) => Span::Cell(source),
+            };
+            spans.push(span);
         }
         let rows = OpenRows {
             text: Vec::with_capacity(chunk.bytes().len() + 1),
             ends: Vec::new(),
         };
-        Self {
-            spans,
-            plain,
-            decimal: format.decimal(),
-            wholes: [file.plan.run, file.plan.block].map(column),
-            rows,
-        }
+        Self { file, spans, rows }
     }
 
     #[inline]
-    pub fn push(&mut self, record: &Record) {
+    pub fn push(&mut self, record: &Record) -> Result<(), FileError> {
         let text = &mut self.rows.text;
-        for &span in &self.spans {
-            match span {
-                Some((first, last)) if self.plain => {
-                    text.extend_from_slice(record.span(first, last))
-                }
-                Some((column, _))
-                    if self.wholes.contains(&Some(column))
-                        && let Ok(whole) = record.cell(column).whole() =>
-                {
-                    text.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes())
-                }
-                Some((column, _)) => print_cell(record.cell(column), self.decimal, text),
-                None => {}
+        for span in &self.spans {
+            match *span {
+                Span::Empty => {}
+                Span::Plain(first, last) => text.extend_from_slice(record.span(first, last)),
+                Span::Whole(column) => match record.cell(column).whole() {
+                    Ok(whole) => {
+                        text.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes())
+                    }
+                    Err(_) => print_cell(record.cell(column), text),
+                },
+                Span::Cell(source) => print_cell(cell_of(self.file, record, source)?, text),
             }
             text.push(b',');
         }
         self.rows.ends.push(text.len());
+        Ok(())
     }
 }
 
-fn print_cell(cell: Cell, decimal: Decimal, out: &mut Vec<u8>) {
+fn print_cell(cell: Cell, out: &mut Vec<u8>) {
     let text = cell.text();
-    match (decimal != Decimal::Point && text.contains(',')).then(|| cell.number()) {
+    match (cell.decimal() != Decimal::Point && text.contains(',')).then(|| cell.number()) {
         Some(Ok(number)) => print_number(number, out),
         _ => print_text(&text, out),
     }
@@ -170,6 +188,48 @@ fn print_number(number: f64, out: &mut Vec<u8>) {
 /// Whether values of this type fit in a cell.
 pub(crate) fn can_print(data_type: &DataType) -> bool {
     printer(&plain(&new_empty_array(data_type))).is_some()
+}
+
+/// Whether they are lists that fit in a cell: those of numbers or of bits.
+pub(crate) fn can_print_lists(data_type: &DataType) -> bool {
+    list_printer(&new_empty_array(data_type)).is_some()
+}
+
+fn list_printer(array: &ArrayRef) -> Option<Printer<'static>> {
+    let Flat { offsets, entries } = Flat::of(array)?;
+    let entries = plain(&entries);
+    let kind = entries.data_type();
+    if !(kind.is_numeric() || matches!(kind, DataType::Boolean | DataType::Null)) {
+        return None;
+    }
+    // All entries, each with the separator after it.
+    let (print, nulls) = (printer(&entries)?, entries.logical_nulls());
+    let (mut text, mut starts) = (Vec::new(), vec![0]);
+    for entry in 0..entries.len() {
+        match nulls.as_ref().is_none_or(|nulls| nulls.is_valid(entry)) {
+            true => print(entry, &mut text),
+            false => text.extend_from_slice(b"null"),
+        }
+        text.extend_from_slice(b", ");
+        starts.push(text.len());
+    }
+    Some(Box::new(move |row, out| {
+        let list = &text[starts[offsets[row]]..starts[offsets[row + 1]]];
+        let quote: &[u8] = if offsets[row + 1] - offsets[row] > 1 {
+            b"\""
+        } else {
+            b""
+        };
+        for part in [
+            quote,
+            b"[",
+            list.strip_suffix(b", ").unwrap_or(list),
+            b"]",
+            quote,
+        ] {
+            out.extend_from_slice(part);
+        }
+    }))
 }
 
 /// Prints the value of a row that is not null.

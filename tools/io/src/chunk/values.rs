@@ -10,7 +10,7 @@ use arrow_array::{
 use arrow_buffer::OffsetBuffer;
 use arrow_schema::DataType;
 
-use super::arrays::{Lists, entry_field, entry_type, numbers, plain, texts};
+use super::arrays::{Flat, entry_field, entry_type, numbers, plain, texts};
 
 /// Declares both enums, and the conversions that are the same for every type of number.
 macro_rules! kinds {
@@ -77,7 +77,7 @@ macro_rules! kinds {
                 let has_nulls = array.null_count() > 0;
                 Some(match Kind::of(array.data_type())? {
                     Kind::List(_) => {
-                        let lists = Lists::of(array)?;
+                        let lists = Flat::of(array)?;
                         Self::List {
                             offsets: lists.offsets.iter().map(|&offset| offset as i64).collect(),
                             entries: Box::new(Self::of(&lists.entries)?),

@@ -6,6 +6,38 @@ use unprescale::csv::Place;
 
 use super::plan::Plan;
 
+/// The objects of one block, in consecutive events.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ObjectLists {
+    /// Where each event's objects start in the columns, from 0, and where the last event's end.
+    pub offsets: Vec<usize>,
+    /// The numbers of all objects, with NaN for missing values.
+    pub vars: Vec<Vec<f64>>,
+    /// The yes or no of all objects.
+    pub flags: Vec<Vec<bool>>,
+}
+
+impl ObjectLists {
+    fn filter(&self, keep: &[bool]) -> Self {
+        let (mut offsets, mut objects) = (vec![0], Vec::new());
+        for (&[start, end], _) in
+            (self.offsets.array_windows().zip(keep)).filter(|(_, keep)| **keep)
+        {
+            objects.extend(start..end);
+            offsets.push(objects.len());
+        }
+        fn pick<T: Copy>(columns: &[Vec<T>], objects: &[usize]) -> Vec<Vec<T>> {
+            let pick = |column: &Vec<T>| objects.iter().map(|&object| column[object]).collect();
+            columns.iter().map(pick).collect()
+        }
+        Self {
+            offsets,
+            vars: pick(&self.vars, &objects),
+            flags: pick(&self.flags, &objects),
+        }
+    }
+}
+
 /// Consecutive events of one file. The columns are those of the [`Selection`](super::Selection), in its order.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -22,6 +54,8 @@ pub struct Batch {
     pub vars: Vec<Vec<f64>>,
     /// The columns of yes or no.
     pub flags: Vec<Vec<bool>>,
+    /// The objects of each block.
+    pub objects: Vec<ObjectLists>,
     /// The words of bits for each event.
     pub words: usize,
     /// The items whose actual bits the file lacks, and which are taken as 0.
@@ -41,6 +75,11 @@ impl Batch {
             raw: Vec::new(),
             vars: vec![Vec::new(); plan.vars.len()],
             flags: vec![Vec::new(); plan.flags.len()],
+            objects: Vec::from_iter(plan.objects.iter().map(|lists| ObjectLists {
+                offsets: vec![0],
+                vars: vec![Vec::new(); lists.vars.len()],
+                flags: vec![Vec::new(); lists.flags.len()],
+            })),
             words: plan.words,
             absent: plan.absent.iter().map(|&(item, _)| item).collect(),
             file: Arc::clone(file),
@@ -92,6 +131,11 @@ impl Batch {
                 .flags
                 .iter()
                 .map(|column| pick(column, 1, keep))
+                .collect(),
+            objects: self
+                .objects
+                .iter()
+                .map(|lists| lists.filter(keep))
                 .collect(),
             places: pick(&self.places, 1, keep),
             absent: self.absent.clone(),

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use unprescale::csv::Header;
+use unprescale::csv::{Header, Place};
+use unprescale::internal::MOST_OBJECTS;
 use unprescale_compiler::setup::list_entry;
 
 use super::plan::{Plan, Source};
-use super::selection::Selection;
+use super::selection::{Lists, Selection};
 use crate::error::FileError;
 
 /// What all pieces of one file share.
@@ -23,13 +24,8 @@ pub(crate) struct EventFile {
 
 impl EventFile {
     /// `kept` are names as [`distinct_names`](Self::distinct_names) gives them, or entries of lists.
-    pub fn new(
-        header: Header,
-        has_lists: bool,
-        selection: &Selection,
-        kept: &[&str],
-    ) -> Result<Self, FileError> {
-        let plan = Plan::new(selection, &header, has_lists)?;
+    pub fn new(header: Header, selection: &Selection, kept: &[&str]) -> Result<Self, FileError> {
+        let plan = Plan::new(selection, &header)?;
         let mut file = Self {
             name: header.file().into(),
             header,
@@ -39,7 +35,7 @@ impl EventFile {
         };
         let columns: HashMap<String, usize> = file.distinct_names().into_iter().zip(0..).collect();
         let entry = |name| {
-            let (list, entry) = list_entry(name).filter(|_| has_lists)?;
+            let (list, entry) = list_entry(name)?;
             Some(Source::entry(*columns.get(list)?, entry))
         };
         file.kept = kept
@@ -76,6 +72,35 @@ impl EventFile {
             name
         };
         self.header.names().iter().map(distinct).collect()
+    }
+
+    /// Checks that an event's list in `source`, a column of `block`, has a length that it may have.
+    /// `first` is that of the block's first column.
+    pub fn check_length(
+        &self,
+        place: Place,
+        block: &Lists<Source>,
+        source: Source,
+        [length, first]: [usize; 2],
+    ) -> Result<(), FileError> {
+        let cause = if length > MOST_OBJECTS {
+            format!("it has {length} objects, and the limit is {MOST_OBJECTS}")
+        } else if length != first {
+            let name = block.columns().next().unwrap_or(&source).name(&self.header);
+            format!("its list has the length {length}, and that of `{name}` has {first}")
+        } else {
+            return Ok(());
+        };
+        Err(self.cell_error(place, source, cause))
+    }
+
+    pub fn cell_error(&self, place: Place, source: Source, cause: String) -> FileError {
+        FileError::Cell {
+            file: self.name.to_string(),
+            place,
+            column: source.name(&self.header),
+            cause,
+        }
     }
 
     pub fn column_error(&self, source: Source, cause: impl Into<String>) -> FileError {

@@ -8,7 +8,7 @@ mod file;
 mod plan;
 mod selection;
 
-pub use batch::Batch;
+pub use batch::{Batch, ObjectLists};
 pub(crate) use file::EventFile;
 pub use plan::{Plan, Role, Source};
-pub use selection::{Need, Selection};
+pub use selection::{Lists, Need, Selection};

@@ -4,6 +4,8 @@ use arrow_schema::{DataType, Field};
 use unprescale_compiler::setup::list_entry;
 use unprescale_engine::parallel::in_order;
 
+use crate::chunk::arrays::entry_field;
+use crate::chunk::cells::cell_of;
 use crate::chunk::typing::Fit;
 use crate::chunk::{Content, Piece};
 use crate::error::FileError;
@@ -11,69 +13,64 @@ use crate::events::Role;
 use crate::input::{Column, Inputs};
 
 /// The fields of these columns. If CSV has some that the selection does not read, this takes a pass over it.
-pub(super) fn fields(inputs: &Inputs, columns: &[Column]) -> Result<Vec<Field>, FileError> {
+/// Among those, lists are text unless `converts_lists`.
+pub(super) fn fields(
+    inputs: &Inputs,
+    columns: &[Column],
+    converts_lists: bool,
+) -> Result<Vec<Field>, FileError> {
     let is_open = |column: &&Column| column.in_csv.is_some() && column.role.is_none();
-    let open: Vec<&str> = columns
-        .iter()
-        .filter(is_open)
-        .map(|column| column.name.as_str())
-        .collect();
-    let mut fits = if open.is_empty() {
-        Vec::new()
-    } else {
-        survey(inputs, &open)?
-    }
-    .into_iter();
+    let open = Vec::from_iter(
+        columns
+            .iter()
+            .filter(is_open)
+            .map(|column| column.name.as_str()),
+    );
+    let mut fits = match open.is_empty() {
+        true => Vec::new().into_iter(),
+        false => survey(inputs, &open, converts_lists)?.into_iter(),
+    };
     let field = |column: &Column| {
-        let parsed = column.in_csv.clone().and_then(|file| {
-            Some((
-                file,
-                column
-                    .role
-                    .map(data_type)
-                    .or_else(|| fits.next().map(Fit::data_type))?,
-            ))
-        });
-        let is_entry_flag = column.role == Some(Role::Bit) && list_entry(&column.name).is_some();
-        let may_be_empty = column.role.is_none() || is_entry_flag;
-        let nullable = !column.everywhere || (parsed.is_some() && may_be_empty);
-        let stored = column.stored.clone();
-        let field = stored.unwrap_or_else(|| {
-            Field::new(
-                &column.name,
-                parsed.clone().map_or(DataType::Null, |parsed| parsed.1),
-                false,
-            )
-        });
-        match column
-            .rival
-            .clone()
-            .or(parsed)
-            .filter(|(_, data_type)| data_type != field.data_type())
-        {
-            None => Ok(field.clone().with_nullable(nullable || field.is_nullable())),
-            Some((file, data_type)) => {
-                let advice = "leave it out with --keep, write CSV, or weigh the files one by one";
-                let cause = format!(
-                    "it holds {data_type} here and {} in another file; {advice}",
-                    field.data_type()
-                );
-                Err(FileError::column(&file, &column.name, cause))
-            }
+        let mut column = column.clone();
+        if let Some(file) = column.in_csv.clone() {
+            let parsed = match column.role {
+                Some(role) => {
+                    let is_entry_flag = role == Role::Bit && list_entry(&column.name).is_some();
+                    Field::new(&column.name, data_type(role), is_entry_flag)
+                }
+                None => Field::new(
+                    &column.name,
+                    fits.next().expect("each is surveyed").data_type(),
+                    true,
+                ),
+            };
+            column.store(&file, &parsed);
         }
+        let field = column.stored.expect("some file has the column");
+        if let Some((file, data_type)) = column.rival {
+            let advice = "leave it out with --keep, write CSV, or weigh the files one by one";
+            let cause = format!(
+                "it holds {data_type} here and {} in another file; {advice}",
+                field.data_type()
+            );
+            return Err(FileError::column(&file, &column.name, cause));
+        }
+        let is_nullable = field.is_nullable() || !column.everywhere;
+        Ok(field.with_nullable(is_nullable))
     };
     columns.iter().map(field).collect()
 }
 
-fn survey(inputs: &Inputs, names: &[&str]) -> Result<Vec<Fit>, FileError> {
+fn survey(inputs: &Inputs, names: &[&str], reads_lists: bool) -> Result<Vec<Fit>, FileError> {
     let work = |piece: Piece| {
         let mut fits = vec![Fit::ALL; names.len()];
         if let Content::Text(format, chunk) = &piece.content {
             let mut records = format.records(chunk);
             while let Some(record) = records.next_record()? {
                 for (fit, source) in fits.iter_mut().zip(&piece.file.kept) {
-                    *fit =
-                        source.map_or(*fit, |source| fit.and(Fit::of(record.cell(source.column))));
+                    if let Some(source) = *source {
+                        *fit = fit.and(Fit::of(cell_of(&piece.file, record, source)?, reads_lists));
+                    }
                 }
             }
         }
@@ -95,5 +92,7 @@ fn data_type(role: Role) -> DataType {
         Role::Whole => DataType::UInt32,
         Role::Number => DataType::Float64,
         Role::Bit => DataType::Boolean,
+        Role::Numbers => DataType::LargeList(entry_field(DataType::Float64, false)),
+        Role::Bits => DataType::LargeList(entry_field(DataType::Boolean, false)),
     }
 }

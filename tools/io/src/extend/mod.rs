@@ -30,6 +30,9 @@ pub struct Extension<'a> {
     kept: Vec<Column>,
     added: Vec<Field>,
     left_out: Vec<String>,
+    /// Whether lists are turned from arrays into text and back. Those of NanoAOD would swell CSV
+    /// many times, so that happens only for a setup with objects, or for columns that are asked for.
+    converts_lists: bool,
 }
 
 impl<'a> Extension<'a> {
@@ -43,9 +46,10 @@ impl<'a> Extension<'a> {
     ) -> Result<Self, FileError> {
         let added = Vec::from_iter(added.iter().map(|name| name.as_ref().to_owned()));
         let keep = keep.or((target.encoding == Encoding::Root).then_some(&[]));
+        let converts_lists = keep.is_some() || !inputs.selection.objects.is_empty();
         let chosen = inputs.columns.choose(keep, &added)?;
         let (kept, left_out) = match target.encoding.is_text() {
-            true => flatten(chosen),
+            true => flatten(chosen, converts_lists),
             false => (chosen, Vec::new()),
         };
         let field = |name| Field::new(name, DataType::Float64, false);
@@ -55,6 +59,7 @@ impl<'a> Extension<'a> {
             kept,
             added: added.into_iter().map(field).collect(),
             left_out,
+            converts_lists,
         })
     }
 
@@ -70,9 +75,10 @@ impl<'a> Extension<'a> {
             let entries = entries.map_or(String::new(), |entries| {
                 format!("; of their entries, only {entries} is written")
             });
-            notes.push(format!(
-                "CSV cannot hold lists and the like, so these are left out: {names}{entries}"
-            ));
+            notes.push(match self.converts_lists {
+                true => format!("CSV cannot hold their types, so these are left out: {names}{entries}"),
+                false => format!("CSV gets lists of numbers only with --keep, and no structs or the like, so these are left out: {names}{entries}"),
+            });
         }
         if let Some(names) = some_of(
             self.kept
@@ -98,6 +104,7 @@ impl<'a> Extension<'a> {
             target,
             kept,
             added,
+            converts_lists,
             ..
         } = self;
         let names: Vec<&str> = kept.iter().map(|column| column.name.as_str()).collect();
@@ -122,7 +129,7 @@ impl<'a> Extension<'a> {
                     .iter()
                     .map(|&name| Field::new(name, DataType::Utf8, true)),
             ),
-            false => fields::fields(inputs, &kept)?,
+            false => fields::fields(inputs, &kept, converts_lists)?,
         };
         fields.extend(added);
         let mut writer = Writer::with_schema(target, Schema::new(fields.clone()))?;

@@ -30,18 +30,30 @@ pub(crate) struct Column {
 }
 
 impl Column {
+    /// Takes in the type that the column has in one more file.
+    pub fn store(&mut self, file: &str, field: &Field) {
+        let stored = (self.stored).get_or_insert_with(|| field.clone().with_name(&self.name));
+        stored.set_nullable(stored.is_nullable() || field.is_nullable());
+        if stored.data_type() != field.data_type() {
+            (self.rival).get_or_insert_with(|| (file.to_owned(), field.data_type().clone()));
+        }
+    }
+
     /// One entry of a list, as a column of its own.
     fn entry(&self, entry: usize) -> Option<Self> {
         let name = format!("{}[{entry}]", self.name);
-        let stored = Field::new(
-            &name,
-            entry_type(self.stored.as_ref()?.data_type())?.clone(),
-            true,
-        );
+        let stored = match &self.stored {
+            Some(list) => Some(Field::new(
+                &name,
+                entry_type(list.data_type())?.clone(),
+                true,
+            )),
+            None => None,
+        };
         Some(Self {
             name,
-            stored: Some(stored),
-            in_csv: None,
+            stored,
+            role: None,
             entries: BTreeSet::new(),
             ..self.clone()
         })
@@ -69,26 +81,17 @@ impl Columns {
         }
         for (index, &place) in places.iter().enumerate() {
             let column = &mut self.all[place];
-            let Some(schema) = schema else {
-                column.in_csv.get_or_insert_with(|| file.name.to_string());
-                continue;
-            };
-            let field = schema.field(index);
-            let stored = column
-                .stored
-                .get_or_insert_with(|| field.clone().with_name(&column.name));
-            stored.set_nullable(stored.is_nullable() || field.is_nullable());
-            if stored.data_type() != field.data_type() {
-                column
-                    .rival
-                    .get_or_insert_with(|| (file.name.to_string(), field.data_type().clone()));
+            match schema {
+                Some(schema) => column.store(&file.name, schema.field(index)),
+                None => _ = column.in_csv.get_or_insert_with(|| file.name.to_string()),
             }
         }
         for (source, role) in file.plan.sources() {
             let column = &mut self.all[places[source.column]];
             match source.entry {
                 Some(entry) => _ = column.entries.insert(entry),
-                None => column.role = Some(role),
+                None if source.is_whole() => column.role = Some(role),
+                None => {}
             }
         }
         self.files.push(file.name.to_string());
@@ -169,24 +172,25 @@ impl Columns {
     }
 }
 
-/// What CSV can hold of these columns, and the names of the rest. A list gives way to the entries that are read.
-pub(crate) fn flatten(columns: Vec<Column>) -> (Vec<Column>, Vec<String>) {
+/// What CSV gets of these columns, and the names of the rest. The entries that are read of a list
+/// become columns of their own, and the list itself is kept only with `converts_lists`.
+pub(crate) fn flatten(columns: Vec<Column>, converts_lists: bool) -> (Vec<Column>, Vec<String>) {
     let (mut flat, mut left_out) = (Vec::new(), Vec::new());
     for column in columns {
-        if column
-            .stored
-            .as_ref()
-            .is_none_or(|field| print::can_print(field.data_type()))
-        {
+        let stored = column.stored.as_ref().map(Field::data_type);
+        let Some(stored) = stored.filter(|stored| !print::can_print(stored)) else {
             flat.push(column);
-        } else {
-            flat.extend(
-                column
-                    .entries
-                    .iter()
-                    .filter_map(|&entry| column.entry(entry)),
-            );
-            left_out.push(column.name);
+            continue;
+        };
+        flat.extend(
+            column
+                .entries
+                .iter()
+                .filter_map(|&entry| column.entry(entry)),
+        );
+        match converts_lists && print::can_print_lists(stored) {
+            true => flat.push(column),
+            false => left_out.push(column.name),
         }
     }
     (distinct(flat), left_out)

@@ -30,7 +30,7 @@ pub(crate) type Jobs<'a, T> = Box<dyn Iterator<Item = Result<T, FileError>> + Se
 /// Files of events whose headers have been checked. Regular files can be read any number of times, and pipes once.
 pub struct Inputs {
     files: Vec<Input>,
-    selection: Selection,
+    pub(crate) selection: Selection,
     pub(crate) columns: Columns,
     pub(crate) likeness: Likeness,
     pub(crate) threads: Option<NonZero<usize>>,
@@ -221,9 +221,10 @@ impl Inputs {
         reader: &dyn ReadEvents,
         kept: &[&str],
     ) -> Result<EventFile, FileError> {
-        let heading = reader.heading();
-        let header = heading.header(&name_of(path), &self.selection.wanted());
-        EventFile::new(header, heading.schema().is_some(), &self.selection, kept)
+        let header = reader
+            .heading()
+            .header(&name_of(path), &self.selection.wanted());
+        EventFile::new(header, &self.selection, kept)
     }
 
     fn pieces_of(&self, input: &Input, kept: &[&str]) -> Result<Jobs<'_, Piece>, FileError> {

@@ -62,7 +62,7 @@ fn changed(name: &'static str, array: Option<ArrayRef>) -> Vec<(&'static str, Ar
         .collect()
 }
 
-fn write(folder: &Path, name: &str, columns: Vec<(&str, ArrayRef)>) -> PathBuf {
+pub(super) fn write(folder: &Path, name: &str, columns: Vec<(&str, ArrayRef)>) -> PathBuf {
     let rows = RecordBatch::try_from_iter(columns).unwrap();
     let properties = WriterProperties::builder()
         .set_max_row_group_row_count(Some(2))
@@ -79,7 +79,7 @@ fn write(folder: &Path, name: &str, columns: Vec<(&str, ArrayRef)>) -> PathBuf {
     path
 }
 
-fn read(path: &Path) -> RecordBatch {
+pub(super) fn read(path: &Path) -> RecordBatch {
     ParquetRecordBatchReader::try_new(File::open(path).unwrap(), 100)
         .unwrap()
         .next()
