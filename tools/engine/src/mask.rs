@@ -160,6 +160,12 @@ impl<'de> Visitor<'de> for Runs {
                 return Err(de::Error::custom(format!("run {run} is repeated")));
             }
             for [first, last] in runs.next_value::<Vec<[u32; 2]>>()? {
+                // As in CMSSW's `LumiList`, an end of 0 is the end of the run.
+                let last = if last == 0 && first > 0 {
+                    u32::MAX
+                } else {
+                    last
+                };
                 if first > last {
                     return Err(de::Error::custom(format!(
                         "[{first}, {last}] of run {run} ends before it starts"
@@ -195,6 +201,12 @@ mod tests {
             mask.contains_each(&runs, &blocks).collect::<Vec<_>>(),
             expected
         );
+    }
+
+    #[test]
+    fn an_end_of_0_is_the_end_of_the_run() {
+        let mask = mask(r#"{"1": [[2, 0]]}"#);
+        assert_eq!(Vec::from_iter(mask.ranges()), [(1, 2..=u32::MAX)]);
     }
 
     #[test]
