@@ -6,15 +6,15 @@ use std::thread;
 use crate::check::check;
 use crate::circuit::{Circuit, Node};
 use crate::diagnostic::Diagnostic;
-use crate::expand::{Network, TooEntangled, expand};
+use crate::expand::{Network, Refusal, expand, expand_conditions};
 use crate::objects;
 use crate::parts::Part;
 use crate::program::{Program, Staging};
-use crate::setup::{Setup, Source};
+use crate::setup::{Condition, Setup, Source};
 use crate::weights::{Method, Weights, as_written};
 
 /// The steps that the expansion of one setup may take, unless [`BUDGET_VARIABLE`] says otherwise.
-const DEFAULT_BUDGET: u64 = 25_000_000;
+const DEFAULT_BUDGET: u64 = 100_000_000;
 
 /// The environment variable that sets another budget, for the macros as for every other front.
 pub const BUDGET_VARIABLE: &str = "UNPRESCALE_BUDGET";
@@ -62,7 +62,6 @@ impl Compiled {
     /// Expands a checked setup within `budget` steps.
     #[doc(hidden)]
     pub fn new(mut setup: Setup, budget: u64) -> Result<Self, Box<Diagnostic>> {
-        refuse_what_is_not_expanded(&setup)?;
         objects::check_arguments(&setup).map_err(|error| error.diagnostic(&setup))?;
         let mut circuit = std::mem::take(&mut setup.circuit);
         let network = expand_on_own_stack(&setup, &mut circuit, budget)?;
@@ -112,6 +111,22 @@ impl Compiled {
         &self.network.chains
     }
 
+    /// Adds the probabilities of conditions on actual bits to a copy of the [circuit](Self::circuit).
+    /// There are none from where `budget` steps run out.
+    #[doc(hidden)]
+    pub fn probabilities_of(
+        &self,
+        circuit: &mut Circuit,
+        conditions: &[Condition],
+        budget: u64,
+    ) -> Vec<Option<Node>> {
+        let work = || expand_conditions(&self.setup, circuit, conditions, budget);
+        let found = on_own_stack(&self.setup, work).unwrap_or_default();
+        (0..conditions.len())
+            .map(|place| found.get(place).copied())
+            .collect()
+    }
+
     /// The expected bit x, with what it inherits through `requires`.
     #[doc(hidden)]
     pub fn expected(&self, source: Source) -> Node {
@@ -156,33 +171,28 @@ impl Compiled {
     }
 }
 
-/// The expansion would ignore these, and give wrong weights.
-fn refuse_what_is_not_expanded(setup: &Setup) -> Result<(), Box<Diagnostic>> {
-    let used = [
-        ("counter", !setup.counters.is_empty()),
-        ("nested", !setup.nested.is_empty()),
-        ("objects", !setup.objects.is_empty()),
-    ];
-    match used.into_iter().find(|&(_, is_used)| is_used) {
-        Some((word, _)) => {
-            let message = format!("a setup with `{word}` cannot be compiled yet");
-            Err(Box::new(Diagnostic::error(setup.name.span, message)))
-        }
-        None => Ok(()),
-    }
-}
-
 fn expand_on_own_stack(
     setup: &Setup,
     circuit: &mut Circuit,
     budget: u64,
 ) -> Result<Network, Box<Diagnostic>> {
+    let network = on_own_stack(setup, || expand(setup, circuit, budget))?;
+    network.map_err(|refusal| match refusal {
+        Refusal::TooEntangled(part) => too_entangled(setup, &part, budget).into(),
+        Refusal::TooManyStates(cause) => cause.diagnostic(setup).into(),
+    })
+}
+
+fn on_own_stack<T: Send>(
+    setup: &Setup,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, Box<Diagnostic>> {
     thread::scope(|scope| {
         let worker = thread::Builder::new().stack_size(stack_bytes(setup));
-        match worker.spawn_scoped(scope, || expand(setup, circuit, budget)) {
-            Ok(worker) => (worker.join())
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                .map_err(|part| too_entangled(setup, &part, budget).into()),
+        match worker.spawn_scoped(scope, work) {
+            Ok(worker) => {
+                Ok((worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            }
             Err(cause) => {
                 let message = format!("cannot start a thread to expand this setup: {cause}");
                 Err(Box::new(Diagnostic::error(setup.name.span, message)))
@@ -206,7 +216,7 @@ fn stack_bytes(setup: &Setup) -> usize {
     most.min(least + bits.saturating_mul(STACK_BYTES_PER_BIT).min(most))
 }
 
-fn too_entangled(setup: &Setup, TooEntangled(part): &TooEntangled, budget: u64) -> Diagnostic {
+fn too_entangled(setup: &Setup, part: &[Source], budget: u64) -> Diagnostic {
     let name = |&source| format!("`{}`", setup.name_of(source).text);
     let mut names: Vec<_> = part.iter().take(MOST_NAMED).map(name).collect();
     if part.len() > MOST_NAMED {

@@ -14,7 +14,7 @@ const MOST_LISTED: usize = 1 << 22;
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub chains: Vec<usize>,
-    /// Whether conditions on bits or a coherent set tie some of its items together.
+    /// Whether conditions on bits or a set tie some of its items together.
     pub is_correlated: bool,
     /// The probability that one of its chains accepts, once the setup is expanded.
     pub probability: Node,
@@ -70,6 +70,15 @@ impl Part {
                             kept.insert(item);
                             Source::Item(item)
                         }
+                        Condition::Has(has) => {
+                            for (_, argument) in &setup.has[has].arguments {
+                                for leg in argument.sources() {
+                                    ties.tie(source, leg);
+                                    correlated.push(source);
+                                }
+                            }
+                            return;
+                        }
                         _ => return,
                     };
                     ties.tie(source, read);
@@ -77,16 +86,13 @@ impl Part {
                 });
             }
         }
-        for set in &setup.coherent {
-            let members: Vec<_> = set
-                .iter()
-                .filter(|item| kept.contains(item))
-                .map(|&item| Source::Item(item))
-                .collect();
-            for pair in members.windows(2) {
-                ties.tie(pair[0], pair[1]);
-                correlated.push(pair[0]);
-            }
+        for set in setup.coherent.iter().chain(&setup.counters) {
+            let members = set.iter().filter(|item| kept.contains(item));
+            ties.tie_set(members.map(|&item| Source::Item(item)), &mut correlated);
+        }
+        for set in &setup.nested {
+            let members = set.iter().filter(|m| ties.parents.contains_key(m));
+            ties.tie_set(Vec::from_iter(members.copied()), &mut correlated);
         }
         let correlated: FxHashSet<_> = correlated
             .into_iter()
@@ -193,6 +199,16 @@ impl Ties {
             let grandparent = self.parents[&parent];
             self.parents.insert(source, grandparent);
             source = grandparent;
+        }
+    }
+
+    /// Ties the members, and notes one of them as `correlated` if there are several.
+    fn tie_set(&mut self, members: impl IntoIterator<Item = Source>, correlated: &mut Vec<Source>) {
+        let mut members = members.into_iter();
+        let Some(first) = members.next() else { return };
+        for member in members {
+            self.tie(first, member);
+            correlated.push(first);
         }
     }
 

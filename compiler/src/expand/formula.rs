@@ -1,49 +1,66 @@
-//! Boolean formulas over draws: the problems that the expansion has left to solve.
+//! Boolean formulas over the expansion's variables.
 //!
-//! Formulas are hash-consed and kept in a normal form (negations on draws only, gates flattened,
-//! children sorted, absorbed children dropped), so that equal problems tend to be one [`Formula`].
+//! The expansion solves each remaining problem once, so it must see when two are equal. Formulas are
+//! therefore kept in a normal form (negations on variables only, gates flattened, children sorted,
+//! absorbed children dropped), and equal ones are one [`Formula`]. A search makes tens of thousands
+//! of them, so they live in flat lists. All work on them is counted in steps.
 
-use std::rc::Rc;
+use std::hash::BuildHasher;
+use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// One random yes or no.
+/// Something random. [`Info`](super::variable::Info) says what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Draw(pub u32);
+pub(super) struct Variable(pub u32);
 
-impl Draw {
+impl Variable {
     pub fn index(self) -> usize {
         self.0 as usize
     }
-}
 
-/// A draw or its opposite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal(u32);
-
-impl Literal {
-    pub fn new(draw: Draw, set: bool) -> Self {
-        Self(2 * draw.0 + u32::from(!set))
-    }
-
-    pub fn draw(self) -> Draw {
-        Draw(self.0 / 2)
-    }
-
-    pub fn is_set(self) -> bool {
-        self.0 & 1 == 0
+    /// The formula that holds when the variable has this value.
+    pub fn is(self, set: bool) -> Formula {
+        Formula(2 * self.0 + u32::from(!set))
     }
 }
 
+/// A literal, which is a variable or its opposite, or a gate. Literals sort first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Formula(u32);
 
+const FIRST_GATE: u32 = 1 << 31;
+
 impl Formula {
-    pub const FALSE: Self = Self(0);
-    pub const TRUE: Self = Self(1);
+    /// The gate `Any` without children.
+    pub const FALSE: Self = Self(FIRST_GATE);
+    /// The gate `All` without children.
+    pub const TRUE: Self = Self(FIRST_GATE + 1);
 
     pub fn constant(value: bool) -> Self {
-        Self(value.into())
+        Self(FIRST_GATE + value as u32)
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.0 | 1 == Self::TRUE.0
+    }
+
+    pub fn is_literal(self) -> bool {
+        self.0 < FIRST_GATE
+    }
+
+    /// The variable of a literal.
+    pub fn variable(self) -> Variable {
+        Variable(self.0 / 2)
+    }
+
+    /// Whether a literal is its variable, and not the opposite.
+    pub fn is_set(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    fn gate_index(self) -> usize {
+        (self.0 - FIRST_GATE) as usize
     }
 }
 
@@ -54,7 +71,7 @@ pub(super) enum Gate {
 }
 
 impl Gate {
-    fn dual(self) -> Self {
+    pub fn dual(self) -> Self {
         match self {
             Self::All => Self::Any,
             Self::Any => Self::All,
@@ -62,27 +79,50 @@ impl Gate {
     }
 }
 
-/// The constants are the gates without children.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
-    Literal(Literal),
-    Gate(Gate, Rc<[Formula]>),
+/// A variable, and the formula that it stands for.
+pub(super) type Definition = (Variable, Formula);
+
+/// A stretch of [`Formulas`]' one long list.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct List {
+    start: usize,
+    end: usize,
 }
 
-/// What a new formula costs in steps beside its children and literals, so that steps bound memory.
-const STEPS_PER_FORMULA: u64 = 16;
+impl List {
+    pub fn places(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+struct Entry {
+    gate: Gate,
+    children: List,
+    literals: List,
+    /// An earlier gate with the same hash, or `FALSE`.
+    collision: Formula,
+    /// The last substitution that reached it, and what that made of it.
+    image: (u64, Formula),
+}
+
+/// What a new gate costs in steps beside its children and literals, so that steps bound memory.
+const STEPS_PER_GATE: u64 = 24;
 
 /// How many others a child is compared with, for each of its parts. All would take quadratic time,
 /// and a child that stays costs operations but changes no value.
 const MOST_RIVALS: usize = 128;
 
 pub(super) struct Formulas {
-    shapes: Vec<Shape>,
-    /// The literals in each formula, sorted.
-    literals: Vec<Rc<[Literal]>>,
-    known: FxHashMap<Shape, Formula>,
+    entries: Vec<Entry>,
+    /// The children and the literals of all gates.
+    pub lists: Vec<Formula>,
+    by_hash: FxHashMap<u64, Formula>,
     opposites: FxHashMap<Formula, Formula>,
-    restrictions: FxHashMap<(Formula, Literal), Formula>,
+    /// Counts the substitutions, so that starting one need clear nothing.
+    substitution: u64,
+    /// For each variable: the last substitution that replaced it, and by what.
+    replacements: Vec<(u64, Formula)>,
+    collected: LiteralSet,
     /// The work done so far.
     pub steps: u64,
 }
@@ -90,208 +130,349 @@ pub(super) struct Formulas {
 impl Formulas {
     pub fn new() -> Self {
         let mut formulas = Self {
-            shapes: Vec::new(),
-            literals: Vec::new(),
-            known: FxHashMap::default(),
+            entries: Vec::new(),
+            lists: Vec::new(),
+            by_hash: FxHashMap::default(),
             opposites: FxHashMap::default(),
-            restrictions: FxHashMap::default(),
+            substitution: 1,
+            replacements: Vec::new(),
+            collected: LiteralSet::default(),
             steps: 0,
         };
-        formulas.intern(Shape::Gate(Gate::Any, Rc::new([])));
-        formulas.intern(Shape::Gate(Gate::All, Rc::new([])));
+        formulas.subset(Gate::Any, &[]);
+        formulas.subset(Gate::All, &[]);
         formulas
     }
 
-    pub fn shape(&self, formula: Formula) -> &Shape {
-        &self.shapes[formula.0 as usize]
+    pub fn new_variable(&mut self) -> Variable {
+        self.replacements.push((0, Formula::FALSE));
+        Variable(self.replacements.len() as u32 - 1)
     }
 
-    pub fn literals(&self, formula: Formula) -> &[Literal] {
-        &self.literals[formula.0 as usize]
+    /// None for a literal.
+    pub fn gate_of(&self, formula: Formula) -> Option<Gate> {
+        match formula.is_literal() {
+            true => None,
+            false => Some(self.entries[formula.gate_index()].gate),
+        }
     }
 
-    /// The draws that the formula reads, rising.
-    pub fn draws(&self, formula: Formula) -> impl Iterator<Item = Draw> {
-        let same_draw = |a: &Literal, b: &Literal| a.draw() == b.draw();
-        (self.literals(formula).chunk_by(same_draw)).map(|literals| literals[0].draw())
-    }
-
-    pub fn reads(&self, formula: Formula, draw: Draw) -> bool {
-        (self.literals(formula))
-            .binary_search_by_key(&draw, |literal| literal.draw())
-            .is_ok()
-    }
-
-    /// Whether setting the draw can only help the formula to hold.
-    pub fn rises_with(&self, formula: Formula, draw: Draw) -> bool {
-        let opposite = Literal::new(draw, false);
-        self.literals(formula).binary_search(&opposite).is_err()
+    /// Sorted. A literal counts as its own child.
+    pub fn children<'a>(&'a self, formula: &'a Formula) -> &'a [Formula] {
+        match formula.is_literal() {
+            true => std::slice::from_ref(formula),
+            false => self.list(self.entries[formula.gate_index()].children),
+        }
     }
 
     /// The formula's children if it is such a gate, or else itself alone.
     pub fn under<'a>(&'a self, gate: Gate, formula: &'a Formula) -> &'a [Formula] {
-        match self.shape(*formula) {
-            Shape::Gate(own, children) if *own == gate => children,
-            _ => std::slice::from_ref(formula),
+        if !formula.is_literal() {
+            let entry = &self.entries[formula.gate_index()];
+            if entry.gate == gate {
+                return self.list(entry.children);
+            }
+        }
+        std::slice::from_ref(formula)
+    }
+
+    /// All literals in the formula, sorted.
+    pub fn literals<'a>(&'a self, formula: &'a Formula) -> &'a [Formula] {
+        match formula.is_literal() {
+            true => std::slice::from_ref(formula),
+            false => self.list(self.entries[formula.gate_index()].literals),
         }
     }
 
-    pub fn literal(&mut self, draw: Draw, set: bool) -> Formula {
-        self.intern(Shape::Literal(Literal::new(draw, set)))
+    /// The same as a list, which outlasts a borrow.
+    pub fn literal_list(&mut self, formula: Formula) -> List {
+        match formula.is_literal() {
+            true => self.push_list(&[formula]),
+            false => self.entries[formula.gate_index()].literals,
+        }
+    }
+
+    pub fn list(&self, list: List) -> &[Formula] {
+        &self.lists[list.start..list.end]
+    }
+
+    fn push_list(&mut self, formulas: &[Formula]) -> List {
+        let start = self.lists.len();
+        self.lists.extend_from_slice(formulas);
+        let end = self.lists.len();
+        List { start, end }
+    }
+
+    /// Empties the set into a sorted list.
+    pub fn store(&mut self, set: &mut LiteralSet) -> List {
+        set.drain_into(&mut self.lists)
     }
 
     pub fn gate(&mut self, gate: Gate, parts: &[Formula]) -> Formula {
-        let deciding = Formula::constant(gate == Gate::Any);
-        let mut children = Vec::with_capacity(parts.len());
-        for part in parts {
-            if *part == deciding {
-                // The caller has gone over all parts.
-                self.steps += parts.len() as u64 / 2;
-                return deciding;
+        self.join(gate, Vec::with_capacity(parts.len()), parts)
+    }
+
+    /// The gate of some of the children of such a gate, which are in normal form already.
+    pub fn subset(&mut self, gate: Gate, children: &[Formula]) -> Formula {
+        if let [only] = children {
+            return *only;
+        }
+        self.steps += 8 + children.len() as u64 / 4;
+        let hash = FxBuildHasher.hash_one((gate, children));
+        let collision = self.by_hash.get(&hash).copied();
+        let mut candidate = collision;
+        while let Some(formula) = candidate {
+            let entry = &self.entries[formula.gate_index()];
+            if entry.gate == gate && self.list(entry.children) == children {
+                return formula;
             }
-            children.extend_from_slice(self.under(gate, part));
+            candidate = (entry.collision != Formula::FALSE).then_some(entry.collision);
         }
-        self.steps += children.len() as u64;
-        // These and a gate's literals come in sorted runs, which only the stable sort makes use of.
-        children.sort();
-        children.dedup();
-        if self.has_opposite_literals(&children) {
-            return deciding;
+        let mut collected = std::mem::take(&mut self.collected);
+        let mut steps = STEPS_PER_GATE;
+        for child in children {
+            let literals = self.literals(child);
+            steps += literals.len() as u64;
+            for &literal in literals {
+                collected.insert(literal);
+            }
         }
-        self.absorb(gate, &mut children);
-        match children[..] {
-            [only] => only,
-            _ => self.intern(Shape::Gate(gate, children.into())),
-        }
+        self.steps += steps;
+        let entry = Entry {
+            gate,
+            children: self.push_list(children),
+            literals: self.store(&mut collected),
+            collision: collision.unwrap_or(Formula::FALSE),
+            image: (0, Formula::FALSE),
+        };
+        self.collected = collected;
+        let formula = Formula(FIRST_GATE + self.entries.len() as u32);
+        self.entries.push(entry);
+        self.by_hash.insert(hash, formula);
+        formula
     }
 
     pub fn not(&mut self, formula: Formula) -> Formula {
+        let Some(gate) = self.gate_of(formula).filter(|_| !formula.is_constant()) else {
+            return Formula(formula.0 ^ 1);
+        };
         if let Some(&opposite) = self.opposites.get(&formula) {
             return opposite;
         }
-        let opposite = match self.shape(formula).clone() {
-            Shape::Literal(literal) => self.literal(literal.draw(), !literal.is_set()),
-            Shape::Gate(gate, children) => {
-                let children: Vec<_> = children.iter().map(|&child| self.not(child)).collect();
-                self.gate(gate.dual(), &children)
-            }
-        };
+        let mut children = self.children(&formula).to_vec();
+        for child in &mut children {
+            *child = self.not(*child);
+        }
+        let opposite = self.gate(gate.dual(), &children);
         self.opposites.insert(formula, opposite);
         opposite
     }
 
-    /// What is left of the formula once the draw is known.
-    pub fn given(&mut self, formula: Formula, draw: Draw, set: bool) -> Formula {
-        if !self.reads(formula, draw) {
-            return formula;
-        }
-        let (gate, children) = match self.shape(formula) {
-            Shape::Literal(literal) => return Formula::constant(literal.is_set() == set),
-            Shape::Gate(gate, children) => (*gate, children),
-        };
-        let key = (formula, Literal::new(draw, set));
-        if let Some(&rest) = self.restrictions.get(&key) {
-            return rest;
-        }
-        let mut children = children.to_vec();
-        for child in &mut children {
-            *child = self.given(*child, draw, set);
-        }
-        let rest = self.gate(gate, &children);
-        self.steps += STEPS_PER_FORMULA / 4;
-        self.restrictions.insert(key, rest);
-        rest
+    /// Starts a substitution that replaces nothing yet.
+    pub fn start_substitution(&mut self) {
+        self.substitution += 1;
     }
 
-    /// The formula with other formulas in the place of some draws.
-    pub fn replace(&mut self, formula: Formula, replacements: &[(Draw, Formula)]) -> Formula {
-        let mut done = FxHashMap::default();
-        for &(draw, replacement) in replacements {
-            done.insert(self.literal(draw, true), replacement);
-            if !self.rises_with(formula, draw) {
-                done.insert(self.literal(draw, false), self.not(replacement));
+    /// Adds to the substitution. No formula that it has been applied to may read the variable.
+    pub fn replace(&mut self, variable: Variable, by: Formula) {
+        self.replacements[variable.index()] = (self.substitution, by);
+    }
+
+    fn is_replaced(&self, variable: Variable) -> bool {
+        self.replacements[variable.index()].0 == self.substitution
+    }
+
+    /// What the substitution makes of the formula.
+    pub fn substitute(&mut self, formula: Formula) -> Formula {
+        if !self.is_touched(formula) {
+            return formula;
+        }
+        if formula.is_literal() {
+            let by = self.replacements[formula.variable().index()].1;
+            return if formula.is_set() { by } else { self.not(by) };
+        }
+        let entry = &self.entries[formula.gate_index()];
+        if entry.image.0 == self.substitution {
+            return entry.image.1;
+        }
+        let (gate, places) = (entry.gate, entry.children.places());
+        let (mut same, mut changed) = (Vec::with_capacity(places.len()), Vec::new());
+        for place in places {
+            let child = self.lists[place];
+            match self.is_touched(child) {
+                true => changed.push(self.substitute(child)),
+                false => same.push(child),
             }
         }
-        self.rebuild(formula, &mut done)
+        let image = self.join(gate, same, &changed);
+        self.entries[formula.gate_index()].image = (self.substitution, image);
+        image
     }
 
-    fn rebuild(&mut self, formula: Formula, done: &mut FxHashMap<Formula, Formula>) -> Formula {
-        if let Some(&rebuilt) = done.get(&formula) {
-            return rebuilt;
+    /// A goal and its definitions with formulas in the place of some variables, and constants in the
+    /// place of the bits that this decides.
+    pub fn substitute_all(
+        &mut self,
+        goal: Formula,
+        definitions: &[Definition],
+        replacements: &[Definition],
+    ) -> (Formula, Vec<Definition>) {
+        self.start_substitution();
+        for &(variable, by) in replacements {
+            self.replace(variable, by);
         }
-        let Shape::Gate(gate, old) = self.shape(formula).clone() else {
-            return formula;
-        };
-        self.steps += old.len() as u64;
-        let new: Vec<_> = old.iter().map(|&child| self.rebuild(child, done)).collect();
-        let rebuilt = match *new == *old {
-            true => formula,
-            false => self.gate(gate, &new),
-        };
-        done.insert(formula, rebuilt);
-        rebuilt
-    }
-
-    fn has_opposite_literals(&self, children: &[Formula]) -> bool {
-        children.iter().any(|&child| match self.shape(child) {
-            Shape::Literal(literal) if !literal.is_set() => {
-                let set = Shape::Literal(Literal::new(literal.draw(), true));
-                (self.known.get(&set)).is_some_and(|set| children.binary_search(set).is_ok())
-            }
-            _ => false,
-        })
-    }
-
-    /// Drops `a && b` beside `a` under `Any`, and `a || b` beside `a` under `All`.
-    fn absorb(&mut self, gate: Gate, children: &mut Vec<Formula>) {
-        let parts = |child| self.under(gate.dual(), child);
-        let longest = children.iter().map(|child| parts(child).len()).max();
-        // Filed under the last part: items come after their seeds, and fewer chains share them.
-        let mut shorter: Vec<_> = (children.iter().map(parts))
-            .filter(|parts| Some(parts.len()) < longest)
-            .map(|parts| (parts[parts.len() - 1], parts))
-            .collect();
-        if shorter.is_empty() {
-            return;
-        }
-        shorter.sort_unstable_by_key(|&(last, _)| last);
-        let mut steps = 0;
-        let mut is_absorbed = |own: &[Formula]| {
-            own.iter().any(|part| {
-                let start = shorter.partition_point(|(last, _)| last < part);
-                let others = shorter[start..].iter().take_while(|(last, _)| last == part);
-                others.take(MOST_RIVALS).any(|(_, other)| {
-                    steps += 1;
-                    other.len() < own.len() && other.iter().all(|p| own.binary_search(p).is_ok())
-                })
-            })
-        };
-        let kept = children.iter().filter(|child| !is_absorbed(parts(child)));
-        *children = kept.copied().collect();
-        self.steps += steps;
-    }
-
-    fn intern(&mut self, shape: Shape) -> Formula {
-        if let Some(&formula) = self.known.get(&shape) {
-            return formula;
-        }
-        let mut literals = Vec::new();
-        match &shape {
-            Shape::Literal(literal) => literals.push(*literal),
-            Shape::Gate(_, children) => {
-                for &child in children.iter() {
-                    literals.extend_from_slice(self.literals(child));
+        let mut rest = Vec::with_capacity(definitions.len());
+        for &(bit, definition) in definitions {
+            if !self.is_replaced(bit) {
+                match self.substitute(definition) {
+                    value if value.is_constant() => self.replace(bit, value),
+                    definition => rest.push((bit, definition)),
                 }
             }
         }
-        self.steps += STEPS_PER_FORMULA + literals.len() as u64;
-        literals.sort();
-        literals.dedup();
-        let formula = Formula(self.shapes.len() as u32);
-        self.shapes.push(shape.clone());
-        self.literals.push(literals.into());
-        self.known.insert(shape, formula);
-        formula
+        (self.substitute(goal), rest)
+    }
+
+    fn is_touched(&mut self, formula: Formula) -> bool {
+        let literals = self.literals(&formula);
+        let mut place = 0;
+        while place < literals.len() && !self.is_replaced(literals[place].variable()) {
+            place += 1;
+        }
+        let is_touched = place < literals.len();
+        self.steps += 1 + place as u64 / 4;
+        is_touched
+    }
+
+    /// The gate of `children`, which are in normal form among themselves, and of `more`.
+    fn join(&mut self, gate: Gate, mut children: Vec<Formula>, more: &[Formula]) -> Formula {
+        let deciding = Formula::constant(gate == Gate::Any);
+        self.steps += 8 + more.len() as u64;
+        if more.contains(&deciding) {
+            return deciding;
+        }
+        let old = children.len();
+        for part in more {
+            children.extend_from_slice(self.under(gate, part));
+        }
+        if children.len() > old {
+            self.steps += children.len() as u64;
+            // They come in sorted runs, which only the stable sort makes use of.
+            children.sort();
+            children.dedup();
+            let literals = children.partition_point(|child| child.is_literal());
+            if (children[..literals].windows(2)).any(|pair| pair[0].0 ^ 1 == pair[1].0) {
+                return deciding;
+            }
+            self.absorb(gate, &mut children, literals);
+        }
+        self.subset(gate, &children)
+    }
+
+    /// Drops `a && b` beside `a` under `Any`, and `a || b` beside `a` under `All`.
+    fn absorb(&mut self, gate: Gate, children: &mut Vec<Formula>, literals: usize) {
+        if literals == children.len() {
+            return;
+        }
+        let mut lone = std::mem::take(&mut self.collected);
+        children[..literals].iter().for_each(|&l| lone.insert(l));
+        let (mut kept, mut shortest, mut longest) = (literals, usize::MAX, 0);
+        let mut steps = 0;
+        for place in literals..children.len() {
+            let child = children[place];
+            let parts = self.children(&child);
+            steps += parts.len() as u64 / 2;
+            if literals == 0 || !parts.iter().any(|&part| lone.contains(part)) {
+                (shortest, longest) = (shortest.min(parts.len()), longest.max(parts.len()));
+                children[kept] = child;
+                kept += 1;
+            }
+        }
+        children.truncate(kept);
+        lone.clear();
+        self.collected = lone;
+        if shortest < longest {
+            let parts = |child| self.under(gate.dual(), child);
+            // Filed under the last part: items come after their seeds, and fewer chains share them.
+            let mut shorter: Vec<_> = (children[literals..].iter().map(parts))
+                .filter(|parts| parts.len() < longest)
+                .map(|parts| (parts[parts.len() - 1], parts))
+                .collect();
+            shorter.sort_by_key(|&(last, _)| last);
+            steps += 2 * shorter.len() as u64;
+            let mut is_absorbed = |own: &[Formula]| {
+                let is_within = |other: &[Formula]| {
+                    other.len() < own.len() && other.iter().all(|p| own.binary_search(p).is_ok())
+                };
+                own.len() > shortest
+                    && own.iter().any(|part| {
+                        steps += 2;
+                        let start = shorter.partition_point(|(last, _)| last < part);
+                        let others = shorter[start..].iter().take_while(|(last, _)| last == part);
+                        others.take(MOST_RIVALS).any(|(_, other)| {
+                            steps += 1;
+                            is_within(other)
+                        })
+                    })
+            };
+            let kept = children.iter().filter(|child| !is_absorbed(parts(child)));
+            *children = kept.copied().collect();
+        }
+        self.steps += steps;
+    }
+}
+
+/// The variables of a sorted list of literals, each once.
+pub(super) fn variables(literals: &[Formula]) -> impl Iterator<Item = Variable> {
+    (literals.chunk_by(|a, b| a.0 / 2 == b.0 / 2)).map(|literals| literals[0].variable())
+}
+
+/// A set that is filled and emptied over and over, at a cost that follows its contents.
+#[derive(Default)]
+pub(super) struct LiteralSet {
+    bits: Vec<u64>,
+    /// The places of the words that are not 0.
+    words: Vec<usize>,
+}
+
+impl LiteralSet {
+    pub fn insert(&mut self, literal: Formula) {
+        let word = literal.0 as usize / 64;
+        if word >= self.bits.len() {
+            self.bits.resize(word + 1, 0);
+        }
+        let bits = &mut self.bits[word];
+        if *bits == 0 {
+            self.words.push(word);
+        }
+        *bits |= 1 << (literal.0 % 64);
+    }
+
+    /// False for a gate.
+    pub fn contains(&self, literal: Formula) -> bool {
+        let word = literal.0 as usize / 64;
+        word < self.bits.len() && self.bits[word] >> (literal.0 % 64) & 1 == 1
+    }
+
+    pub fn clear(&mut self) {
+        while let Some(word) = self.words.pop() {
+            self.bits[word] = 0;
+        }
+    }
+
+    fn drain_into(&mut self, lists: &mut Vec<Formula>) -> List {
+        let start = lists.len();
+        self.words.sort_unstable();
+        for &word in &self.words {
+            let mut bits = self.bits[word];
+            while bits != 0 {
+                lists.push(Formula(64 * word as u32 + bits.trailing_zeros()));
+                bits &= bits - 1;
+            }
+        }
+        self.clear();
+        let end = lists.len();
+        List { start, end }
     }
 }
 
@@ -303,7 +484,7 @@ mod tests {
     #[test]
     fn equal_problems_are_one_formula() {
         let mut formulas = Formulas::new();
-        let [a, b, c, d] = [0, 1, 2, 3].map(|draw| formulas.literal(Draw(draw), true));
+        let [a, b, c, d] = [(); 4].map(|()| formulas.new_variable().is(true));
         let not_a = formulas.not(a);
         for (outer, inner, deciding) in [(Any, All, Formula::TRUE), (All, Any, Formula::FALSE)] {
             assert_eq!(formulas.gate(outer, &[b, b]), b);

@@ -1,15 +1,19 @@
-//! Writes each bit of a setup as a formula over independent draws.
+//! Defines each bit of a setup by a formula over earlier bits and random draws, and asks for the
+//! probabilities that the weights need.
 //!
 //! Each arm of an efficiency has a draw of its own, and so has each item's downscaling. What the
-//! event decides (expected and observed bits) goes into the draws' probabilities, so that it ties
-//! no parts of the setup together.
+//! event decides (expected and observed bits) goes into draws of its own or into the probabilities of
+//! these, so that it ties no parts of the setup together.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Draw, Formula, Gate};
-use super::split::Pass;
-use super::{DrawInfo, Expansion, OutOfSteps};
-use crate::circuit::{BitTest, Comparison, Function, Label, Node, Op, Question};
+use super::formula::{Formula, Gate, Variable};
+use super::problem::Problem;
+use super::variable::{Kind, Outcome, Set};
+use super::{Expansion, OutOfSteps, Stop};
+use crate::circuit::{BitTest, Circuit, Comparison, Function, Label, Node, Op, Question};
+use crate::expected::ExpectedBits;
+use crate::objects::{self, Legs};
 use crate::parts::Part;
 use crate::setup::{Condition, Efficiency, Setup, Source};
 
@@ -51,34 +55,26 @@ enum Bit {
     Random(Formula),
 }
 
-struct Lowering<'a, 'c> {
+/// An item's set of prescales.
+#[derive(Clone, Copy)]
+struct Membership {
+    set: Variable,
+    /// In a counter set: its chance to be kept in an outcome.
+    kept: Option<Op>,
+}
+
+pub(super) struct Lowering<'a, 'c> {
     setup: &'a Setup,
     expansion: &'a mut Expansion<'c>,
-    pass: Pass,
     network: Network,
     /// The item or element that new draws belong to.
     source: Source,
     raw: FxHashMap<Source, Bit>,
     actual: Vec<Bit>,
-}
-
-pub(super) fn lower(
-    setup: &Setup,
-    expansion: &mut Expansion<'_>,
-    pass: Pass,
-) -> Result<Network, OutOfSteps> {
-    let mut lowering = Lowering {
-        setup,
-        expansion,
-        pass,
-        network: Network::default(),
-        source: Source::Item(0),
-        raw: FxHashMap::default(),
-        actual: Vec::new(),
-    };
-    lowering.bits()?;
-    lowering.chains()?;
-    Ok(lowering.network)
+    prescale_sets: FxHashMap<usize, Membership>,
+    nested_sets: FxHashMap<Source, Variable>,
+    /// Each `has`, from when the first of its group is read.
+    has: Vec<Option<Bit>>,
 }
 
 /// The sources whose raw bits a condition reads.
@@ -96,30 +92,100 @@ fn read_raw(setup: &Setup) -> FxHashSet<Source> {
     read
 }
 
-impl Lowering<'_, '_> {
-    fn bits(&mut self) -> Result<(), OutOfSteps> {
+impl Legs for Lowering<'_, '_> {
+    type Error = Stop;
+
+    fn circuit(&mut self) -> &mut Circuit {
+        self.expansion.circuit
+    }
+
+    fn probability(&mut self, condition: &Condition) -> Result<Node, Stop> {
+        Ok(self.probability_of(condition)?)
+    }
+}
+
+impl<'a, 'c> Lowering<'a, 'c> {
+    /// Defines all bits.
+    pub fn new(setup: &'a Setup, expansion: &'a mut Expansion<'c>) -> Result<Self, Stop> {
+        let mut lowering = Self {
+            setup,
+            expansion,
+            network: Network::default(),
+            source: Source::Item(0),
+            raw: FxHashMap::default(),
+            actual: Vec::new(),
+            prescale_sets: FxHashMap::default(),
+            nested_sets: FxHashMap::default(),
+            has: vec![None; setup.has.len()],
+        };
+        lowering.sets();
+        lowering.bits()?;
+        Ok(lowering)
+    }
+
+    /// The probability of a condition on the bits.
+    pub fn probability_of(&mut self, condition: &Condition) -> Result<Node, OutOfSteps> {
+        let bit = self.condition(condition)?;
+        self.probability(bit)
+    }
+
+    fn sets(&mut self) {
+        for items in &self.setup.coherent {
+            let set = self.expansion.new_set(Set::Thresholds);
+            let memberships = items.iter().map(|&i| (i, Membership { set, kept: None }));
+            self.prescale_sets.extend(memberships);
+        }
+        for (index, items) in self.setup.counters.iter().enumerate() {
+            let set = self.expansion.new_set(Set::Counter(index));
+            for (member, &item) in items.iter().enumerate() {
+                let kept = Some(Op::Kept { set: index, member });
+                self.prescale_sets.insert(item, Membership { set, kept });
+            }
+        }
+        for members in &self.setup.nested {
+            let set = self.expansion.new_set(Set::Thresholds);
+            self.nested_sets.extend(members.iter().map(|&m| (m, set)));
+        }
+    }
+
+    fn bits(&mut self) -> Result<(), Stop> {
         let read_raw = read_raw(self.setup);
-        let sets = self.setup.coherent.iter().enumerate();
-        let set_of: FxHashMap<_, _> = sets
-            .flat_map(|(set, items)| items.iter().map(move |&item| (item, set)))
+        let expected = ExpectedBits::new(self.setup, self.expansion.circuit);
+        let groups = objects::groups(self.setup);
+        let groups: FxHashMap<_, _> = (groups.iter())
+            .flat_map(|group| group.iter().map(move |&has| (has, &group[..])))
             .collect();
-        let mut numbers = FxHashMap::default();
         for &source in &self.setup.network {
             self.source = source;
-            self.expect();
+            self.network.expected.insert(source, expected[source]);
+            let mut read = Vec::new();
+            for condition in self.setup.firing(source).conditions() {
+                condition.visit_bits(&mut |bit| {
+                    if let Condition::Has(has) = *bit {
+                        read.push(has);
+                    }
+                });
+            }
+            for has in read {
+                if self.has[has].is_none() {
+                    self.group(groups[&has])?;
+                }
+            }
             let Source::Item(item) = source else {
                 let raw = self.fire(None)?;
                 self.raw.insert(source, raw);
                 continue;
             };
-            let set = set_of.get(&item);
+            let membership = self.prescale_sets.get(&item).copied();
+            let circuit = &mut *self.expansion.circuit;
             let keep = match self.setup.items[item].prescale {
                 // An average needs to vary all members of a set together, the constant ones too.
-                Some(prescale) if set.is_none() => self.expansion.circuit.number(1.0 / prescale),
-                _ => self.expansion.circuit.apply(Op::Keep(item), &[]),
+                Some(prescale) if membership.is_none() => circuit.number(1.0 / prescale),
+                _ => circuit.apply(Op::Keep(item), &[]),
             };
+            let is_in_set = membership.is_some() || self.nested_sets.contains_key(&source);
             let is_observed = self.setup.firing(source).is_observed();
-            if set.is_none() && !is_observed && !read_raw.contains(&source) {
+            if !is_in_set && !is_observed && !read_raw.contains(&source) {
                 // Nothing tells firing from being kept, so one draw does for both.
                 let actual = self.fire(Some((item, keep)))?;
                 self.actual.push(actual);
@@ -127,9 +193,38 @@ impl Lowering<'_, '_> {
             }
             let raw = self.fire(None)?;
             self.raw.insert(source, raw);
-            let actual = self.downscale(item, raw, keep, set.map(|set| (*set, &mut numbers)))?;
+            let actual = self.downscale(item, raw, keep, membership)?;
             self.actual.push(actual);
         }
+        Ok(())
+    }
+
+    /// Makes a group of `has` the members of a set.
+    fn group(&mut self, group: &[usize]) -> Result<(), Stop> {
+        let outcomes = objects::outcomes(self.setup, group, self)?;
+        let set = self.expansion.new_set(Set::Outcomes([].into()));
+        let mut members = Vec::new();
+        for (place, &has) in group.iter().enumerate() {
+            let first = outcomes[0].holds[place];
+            let bit = if outcomes.iter().all(|outcome| outcome.holds[place] == first) {
+                Bit::Certain(self.expansion.circuit.truth(first))
+            } else {
+                // Its own probability is never read, so that of any outcome will do.
+                let member = self
+                    .expansion
+                    .new_member(set, outcomes[0].probability, None);
+                members.push((place, member));
+                Bit::Random(member.is(true))
+            };
+            self.has[has] = Some(bit);
+        }
+        let outcomes = outcomes.iter().map(|outcome| Outcome {
+            probability: outcome.probability,
+            set: (members.iter().filter(|(place, _)| outcome.holds[*place]))
+                .map(|m| m.1)
+                .collect(),
+        });
+        self.expansion.variables[set.index()].kind = Kind::Set(Set::Outcomes(outcomes.collect()));
         Ok(())
     }
 
@@ -138,37 +233,38 @@ impl Lowering<'_, '_> {
         item: usize,
         raw: Bit,
         keep: Node,
-        set: Option<(usize, &mut FxHashMap<usize, Draw>)>,
+        membership: Option<Membership>,
     ) -> Result<Bit, OutOfSteps> {
-        if let (Bit::Certain(raw), None) = (raw, &set) {
-            let p = self.expansion.circuit.select(raw, keep, Node::ZERO);
-            self.expansion
-                .circuit
-                .set_label(p, Label::Actual(item, None));
-            return Ok(self.draw(p, Formula::TRUE));
-        }
-        let draw = Draw(self.expansion.draws.len() as u32);
-        let kept = self.draw(keep, Formula::TRUE);
-        if let Some((set, numbers)) = set {
-            let number = *numbers.entry(set).or_insert(draw);
-            self.expansion.draws[draw.index()].number = number;
-        }
+        let kept = match (raw, membership) {
+            (Bit::Certain(raw), None) => {
+                let circuit = &mut *self.expansion.circuit;
+                let p = circuit.select(raw, keep, Node::ZERO);
+                circuit.set_label(p, Label::Actual(item, None));
+                return Ok(self.draw(p, None));
+            }
+            (_, None) => self.draw(keep, None),
+            (_, Some(Membership { set, kept })) => {
+                let member = self.expansion.new_member(set, keep, Some(self.source));
+                if let Some(kept) = kept {
+                    let p = self.expansion.circuit.apply(kept, &[]);
+                    self.expansion.stand_in(member, member, p);
+                }
+                Bit::Random(member.is(true))
+            }
+        };
         self.join(Gate::All, &[raw, kept])
     }
 
-    fn chains(&mut self) -> Result<(), OutOfSteps> {
+    /// Asks for the probabilities of the chains.
+    pub fn chains(mut self) -> Result<Network, OutOfSteps> {
         let mut chains = Vec::new();
         for chain in &self.setup.chains {
             chains.push(self.conditions(Gate::All, &chain.stages)?);
         }
         // This first, so that it is not the one left without steps for polishing.
         let any_chain = self.join(Gate::Any, &chains)?;
+        self.expansion.reuses = false;
         self.network.any_chain = self.probability(any_chain)?;
-        for (index, &chain) in chains.iter().enumerate() {
-            let p = self.probability(chain)?;
-            self.expansion.circuit.set_label(p, Label::Chain(index));
-            self.network.chains.push(p);
-        }
         // These have been solved on the way, and are only looked up.
         for mut part in Part::all(self.setup) {
             let members: Vec<_> = part.chains.iter().map(|&chain| chains[chain]).collect();
@@ -176,18 +272,18 @@ impl Lowering<'_, '_> {
             part.probability = self.probability(any_member)?;
             self.network.parts.push(part);
         }
-        Ok(())
-    }
-
-    fn expect(&mut self) {
-        let circuit = &mut *self.expansion.circuit;
-        let earlier = |source| self.network.expected[&source];
-        let expected = self
-            .setup
-            .firing(self.source)
-            .expected_bit(circuit, &earlier, &|_, _| Node::TRUE);
-        circuit.set_label(expected, Label::Expected(self.source));
-        self.network.expected.insert(self.source, expected);
+        self.expansion.reuses = true;
+        // Early items first, since the chains of later ones can build on theirs.
+        let mut order = Vec::from_iter(0..chains.len());
+        order.sort_by_cached_key(|&chain| self.setup.chains[chain].items().pop());
+        self.network.chains = vec![Node::ZERO; chains.len()];
+        for chain in order {
+            self.network.chains[chain] = self.probability(chains[chain])?;
+        }
+        for (chain, &p) in self.network.chains.iter().enumerate() {
+            self.expansion.circuit.set_label(p, Label::Chain(chain));
+        }
+        Ok(self.network)
     }
 
     /// The raw bit, or with an item and its keep probability the actual bit.
@@ -202,14 +298,50 @@ impl Lowering<'_, '_> {
                 return Ok(Bit::Certain(self.expansion.circuit.and(gate, stored)));
             }
         };
+        let first_own = self.expansion.variables.len();
         let mut required = Bit::Certain(Node::TRUE);
         match (firing.requires.as_ref().map(|c| self.condition(c))).transpose()? {
             Some(Bit::Certain(holds)) => gate = self.expansion.circuit.and(gate, holds),
             Some(random) => required = random,
             None => {}
         }
-        let fired = self.arms(efficiency, gate, kept)?;
-        self.join(Gate::All, &[required, fired])
+        let fired = match self.nested_sets.get(&self.source) {
+            Some(&set) => self.threshold(set, efficiency.last, gate)?,
+            None => self.arms(efficiency, gate, kept)?,
+        };
+        let bit = self.join(Gate::All, &[required, fired])?;
+        Ok(self.name(bit, first_own))
+    }
+
+    /// Gives the bit a variable if it depends on earlier ones, whose variables are below `first_own`.
+    fn name(&mut self, bit: Bit, first_own: usize) -> Bit {
+        let Bit::Random(formula) = bit else {
+            return bit;
+        };
+        let first = self.expansion.formulas.literals(&formula)[0].variable();
+        if formula.is_literal() || first.index() >= first_own {
+            return bit;
+        }
+        let named = (self.expansion).new_variable(Kind::Bit(formula), Some(self.source));
+        Bit::Random(named.is(true))
+    }
+
+    /// Whether a member of a nested set fires, given its `requires`.
+    fn threshold(&mut self, set: Variable, value: Node, gate: Node) -> Result<Bit, OutOfSteps> {
+        let circuit = &mut *self.expansion.circuit;
+        circuit.set_label(value, Label::Efficiency(self.source, None));
+        // An unexpected member's efficiency may be NaN, which would spoil the others' slices.
+        let p = circuit.select(gate, value, Node::ZERO);
+        if let Some(fires) = circuit.as_certainty(p) {
+            return Ok(Bit::Certain(fires));
+        }
+        circuit.set_label(p, Label::Raw(self.source, None));
+        let member = self.expansion.new_member(set, p, Some(self.source));
+        // The gate again: a threshold of 0 reaches a slice of width 0, which can have a slope.
+        self.join(
+            Gate::All,
+            &[Bit::Certain(gate), Bit::Random(member.is(true))],
+        )
     }
 
     fn arms(
@@ -222,7 +354,7 @@ impl Lowering<'_, '_> {
         let mut arms: Vec<_> = (efficiency.arms.iter())
             .map(|arm| Ok((self.condition(&arm.condition)?, arm.value)))
             .collect::<Result<_, _>>()?;
-        let (mut last, mut case) = (efficiency.last, Formula::TRUE);
+        let (mut last, mut case) = (efficiency.last, None);
         if efficiency.overall {
             (last, case) = self.overall(&arms, last)?;
         }
@@ -232,7 +364,7 @@ impl Lowering<'_, '_> {
             arms.pop();
         }
         let has_arms = !arms.is_empty();
-        let draw = |this: &mut Self, arm: usize, value: Node, case: Formula| {
+        let draw = |this: &mut Self, arm: usize, value: Node, case: Option<Problem>| {
             let arm = has_arms.then_some(arm);
             let circuit = &mut *this.expansion.circuit;
             circuit.set_label(value, Label::Efficiency(source, arm));
@@ -244,7 +376,7 @@ impl Lowering<'_, '_> {
         };
         let mut fired = draw(self, arms.len(), last, case);
         for (arm, &(holds, value)) in arms.iter().enumerate().rev() {
-            let own = draw(self, arm, value, Formula::TRUE);
+            let own = draw(self, arm, value, None);
             let otherwise = self.not(holds);
             let by_arm = self.join(Gate::All, &[holds, own])?;
             let by_later = self.join(Gate::All, &[otherwise, fired])?;
@@ -254,7 +386,11 @@ impl Lowering<'_, '_> {
     }
 
     /// The efficiency that the remaining case gets, and that case.
-    fn overall(&mut self, arms: &[(Bit, Node)], e: Node) -> Result<(Node, Formula), OutOfSteps> {
+    fn overall(
+        &mut self,
+        arms: &[(Bit, Node)],
+        e: Node,
+    ) -> Result<(Node, Option<Problem>), OutOfSteps> {
         let mut numerator = e;
         let mut case = Bit::Certain(Node::TRUE);
         for &(holds, value) in arms {
@@ -267,12 +403,15 @@ impl Lowering<'_, '_> {
         }
         let remaining = self.probability(case)?;
         let case = match case {
-            Bit::Certain(_) => Formula::TRUE,
-            Bit::Random(case) => case,
+            Bit::Certain(_) => None,
+            Bit::Random(case) => Some(self.expansion.pose(case)),
         };
-        let is_unclamped =
-            |d: Draw| self.expansion.draws[d.index()].remaining_case != Formula::TRUE;
-        let is_noisy = self.expansion.formulas.draws(case).any(is_unclamped);
+        let mut is_noisy = false;
+        for read in Vec::from_iter(case.iter().flat_map(|&c| self.expansion.variables_of(c))) {
+            let info = &mut self.expansion.variables[read.index()];
+            info.is_in_overall = true;
+            is_noisy |= info.remaining_case.is_some();
+        }
         let circuit = &mut *self.expansion.circuit;
         let (size, least) = match is_noisy {
             true => (
@@ -298,7 +437,7 @@ impl Lowering<'_, '_> {
         match condition {
             Condition::Raw(source) => Ok(self.raw[source]),
             Condition::Actual(item) => Ok(self.actual[*item]),
-            Condition::Has(_) => unreachable!("a setup with objects is refused before this"),
+            Condition::Has(has) => Ok(self.has[*has].expect("its group is defined first")),
             Condition::Not(inner) => self.condition(inner).map(|inner| self.not(inner)),
             Condition::All(parts) => self.conditions(Gate::All, parts),
             Condition::Any(parts) => self.conditions(Gate::Any, parts),
@@ -340,16 +479,16 @@ impl Lowering<'_, '_> {
             Node::TRUE | Node::FALSE => Formula::constant(certain == Node::TRUE),
             _ => {
                 let p = self.expansion.circuit.certainty(certain);
-                self.new_draw(p, Formula::TRUE)
+                self.expansion.new_variable(Kind::Draw(p), None).is(true)
             }
         });
         let formula = self.expansion.formulas.gate(gate, &random);
         let formulas = &self.expansion.formulas;
-        if formulas.steps > self.pass.last_step {
+        if self.expansion.is_late() {
             // The result may be a constant, which would name no item.
-            let draws = |&part: &Formula| formulas.literals(part).len();
+            let draws = |part: &Formula| formulas.literals(part).len();
             let largest = random.into_iter().chain([formula]).max_by_key(draws);
-            return Err(OutOfSteps(largest.unwrap_or(formula)));
+            return Err(OutOfSteps(largest.map(|part| self.expansion.pose(part))));
         }
         Ok(match formula {
             Formula::TRUE => Bit::Certain(Node::TRUE),
@@ -358,35 +497,23 @@ impl Lowering<'_, '_> {
         })
     }
 
-    fn draw(&mut self, p: Node, remaining_case: Formula) -> Bit {
-        match self.expansion.circuit.as_certainty(p) {
-            Some(holds) => Bit::Certain(holds),
-            None => Bit::Random(self.new_draw(p, remaining_case)),
+    fn draw(&mut self, p: Node, remaining_case: Option<Problem>) -> Bit {
+        if let Some(holds) = self.expansion.circuit.as_certainty(p) {
+            return Bit::Certain(holds);
         }
-    }
-
-    fn new_draw(&mut self, probability: Node, remaining_case: Formula) -> Formula {
-        let draw = Draw(self.expansion.draws.len() as u32);
-        self.expansion.draws.push(DrawInfo {
-            probability,
-            source: self.source,
-            number: draw,
-            origin: draw,
-            remaining_case,
-        });
-        self.expansion.formulas.literal(draw, true)
+        let draw = (self.expansion).new_variable(Kind::Draw(p), Some(self.source));
+        let info = &mut self.expansion.variables[draw.index()];
+        (info.remaining_case, info.is_in_overall) = (remaining_case, remaining_case.is_some());
+        Bit::Random(draw.is(true))
     }
 
     fn probability(&mut self, bit: Bit) -> Result<Node, OutOfSteps> {
         match bit {
             Bit::Certain(holds) => Ok(self.expansion.circuit.certainty(holds)),
             Bit::Random(formula) => {
-                let solved = self.expansion.solve(formula, &mut self.pass);
-                // A lone draw is not at fault: it only came after the steps were spent.
-                let is_lone = |part| self.expansion.formulas.literals(part).len() <= 1;
-                solved.map_err(|OutOfSteps(part)| {
-                    OutOfSteps(if is_lone(part) { formula } else { part })
-                })
+                let problem = self.expansion.pose(formula);
+                let solved = self.expansion.solve(problem);
+                solved.map_err(|OutOfSteps(part)| OutOfSteps(part.or(Some(problem))))
             }
         }
     }

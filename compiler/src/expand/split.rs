@@ -1,168 +1,249 @@
-//! The probability of a formula, by splitting on one draw at a time.
+//! Splits a problem into the cases of one variable, or of some of its terms.
+//!
+//! With a condition c, P(F) = P(c) P(F given c) + P(not c) P(F given not c), as long as what is left
+//! of F shares nothing with c. That always holds for a draw. A bit may depend on variables that F
+//! still reads; its definition then joins each case as one more thing that must hold. So anything
+//! can be split on in any order, and the order decides only the size.
+//!
+//! Every result is a sum of positive terms, or `lo + p (hi - lo)` where hi is at least lo.
 
-use rustc_hash::FxHashMap;
-
-use super::coherent::Sets;
-use super::formula::{Draw, Formula, Gate};
-use super::order::Order;
+use super::formula::{Formula, Gate, Variable};
+use super::problem::Problem;
+use super::sketch::{Step, Value};
 use super::structure::Structure;
+use super::variable::Kind;
 use super::{Expansion, OutOfSteps};
-use crate::circuit::Node;
 
-/// One pass over a formula.
-pub(super) struct Pass {
-    /// Without one, each entangled part gets a search for its own.
-    pub order: Option<Order>,
-    /// The step at which to give up.
-    pub last_step: u64,
-    /// The number of problems at which to give up.
-    pub most_problems: usize,
-    pub solved: FxHashMap<Formula, Node>,
-}
-
-/// What solving one remaining problem costs in steps, beside the work on formulas.
-const STEPS_PER_PROBLEM: u64 = 16;
-
-/// `formula` is `hi` where `condition` holds and `lo` elsewhere. Neither reads the condition's draws.
-pub(super) struct Split {
-    pub condition: Formula,
-    pub hi: Formula,
-    pub lo: Formula,
+/// A problem is `hi` where `condition` holds, and `lo` elsewhere.
+struct Cases {
+    condition: Problem,
+    hi: Problem,
+    lo: Problem,
+    /// Whether `hi` holds wherever `lo` does.
+    rises: bool,
 }
 
 impl Expansion<'_> {
-    pub(super) fn solve(&mut self, formula: Formula, pass: &mut Pass) -> Result<Node, OutOfSteps> {
-        if let Some(&node) = pass.solved.get(&formula) {
-            return Ok(node);
+    /// The problem's probability in the sketch.
+    pub(super) fn value(&mut self, problem: Problem) -> Value {
+        let entry = &self.problems[problem];
+        if let Some(value) = entry.value {
+            return value;
         }
-        self.formulas.steps += STEPS_PER_PROBLEM;
-        if self.formulas.steps > pass.last_step || pass.solved.len() > pass.most_problems {
-            return Err(OutOfSteps(formula));
-        }
-        let node = match self.structure(formula) {
-            Structure::Literal(literal) => {
-                let p = self.draws[literal.draw().index()].probability;
-                match literal.is_set() {
-                    true => p,
-                    false => self.circuit.complement(p),
+        let (goal, traits) = (entry.goal, entry.traits);
+        let value = match goal {
+            Formula::FALSE => Value::ZERO,
+            Formula::TRUE => Value::ONE,
+            _ => match goal.is_literal().then(|| self.structure(problem)) {
+                Some(Structure::Draw(p, set)) => {
+                    let p = self.sketch.node(self.circuit, p);
+                    if set { p } else { self.sketch.complement(p) }
                 }
-            }
-            Structure::Independent(gate, parts) => self.combine(gate, &parts, pass)?,
-            Structure::Rewritten(better) => self.solve(better, pass)?,
-            Structure::Entangled => match &pass.order {
-                Some(order) => {
-                    let draw = self.pivot(formula, order);
-                    self.split(formula, draw, pass)?
-                }
-                None => self.search(formula, pass.last_step)?,
+                _ => self.sketch.leaf(Step::Problem(problem), traits),
             },
         };
-        pass.solved.insert(formula, node);
-        Ok(node)
+        self.problems[problem].value = Some(value);
+        value
     }
 
-    fn combine(
+    /// Splits on a variable, or on its set.
+    pub(super) fn split(&mut self, problem: Problem, pivot: Variable) -> Result<Value, OutOfSteps> {
+        let pivot = self.set_in(problem, pivot).unwrap_or(pivot);
+        if let Some(&value) = self.splits.get(&(problem, Some(pivot))) {
+            return Ok(value);
+        }
+        let value = match self.info(pivot).kind.clone() {
+            Kind::Set(set) => self.split_on_set(problem, pivot, &set)?,
+            _ => {
+                let cases = Cases {
+                    condition: self.with_goal(problem, pivot.is(true)),
+                    hi: self.given(problem, pivot.is(true)),
+                    lo: self.given(problem, pivot.is(false)),
+                    rises: self.rises_with(problem, pivot),
+                };
+                if self.is_bit(pivot) && !self.is_apart(&cases) {
+                    let definitions = self.problems[cases.condition].definitions.clone();
+                    let (_, definition) = definitions[definitions.len() - 1];
+                    let condition = self.problem(definition, &definitions);
+                    self.add_up(problem, &Cases { condition, ..cases })
+                } else {
+                    let cases = self.with_twins(problem, pivot, &cases)?.unwrap_or(cases);
+                    self.weigh(&cases)
+                }
+            }
+        };
+        self.splits.insert((problem, Some(pivot)), value);
+        Ok(value)
+    }
+
+    /// For `c && d && (a || b)`, where `a` and `c` share nothing with `b` and `d`: splits on `a`.
+    /// Without this, what splitting on bits leaves behind would keep all terms together.
+    pub(super) fn split_on_terms(&mut self, problem: Problem) -> Option<Value> {
+        let entry = &self.problems[problem];
+        let (goal, definitions) = (entry.goal, entry.definitions.clone());
+        if self.formulas.gate_of(goal) != Some(Gate::All) {
+            return None;
+        }
+        if let Some(&value) = self.splits.get(&(problem, None)) {
+            return (value != Value::ZERO).then_some(value);
+        }
+        self.splits.insert((problem, None), Value::ZERO);
+        let mut factors = self.formulas.children(&goal).to_vec();
+        let size = |&place: &usize| self.formulas.literals(&factors[place]).len();
+        let widest = factors.remove((0..factors.len()).max_by_key(size)?);
+        let terms = self.formulas.children(&widest).to_vec();
+        let (count, groups) = self.connected(&[&terms[..], &factors].concat(), &definitions);
+        if count == 1 {
+            return None;
+        }
+        let mut sizes = vec![0; count];
+        groups.iter().for_each(|&group| sizes[group as usize] += 1);
+        let smallest = (0..count).min_by_key(|&group| sizes[group])? as u32;
+        let [own, others] = [true, false].map(|is_own| {
+            let terms = terms.iter().zip(&groups);
+            let chosen = terms.filter(|&(_, &group)| (group == smallest) == is_own);
+            let chosen: Vec<_> = chosen.map(|(&term, _)| term).collect();
+            self.formulas.subset(Gate::Any, &chosen)
+        });
+        let hi = self.formulas.subset(Gate::All, &factors);
+        let lo = self.formulas.gate(Gate::All, &[hi, others]);
+        let [condition, hi, lo] = [own, hi, lo].map(|goal| self.problem(goal, &definitions));
+        let cases = Cases {
+            condition,
+            hi,
+            lo,
+            rises: true,
+        };
+        let value = match self.is_apart(&cases) {
+            true => self.weigh(&cases),
+            false => self.add_up(problem, &cases),
+        };
+        self.splits.insert((problem, None), value);
+        Some(value)
+    }
+
+    /// Whether the condition shares nothing with what it leaves.
+    fn is_apart(&mut self, cases: &Cases) -> bool {
+        self.are_independent(cases.condition, cases.hi)
+            && self.are_independent(cases.condition, cases.lo)
+    }
+
+    /// For a condition that is apart.
+    fn weigh(&mut self, cases: &Cases) -> Value {
+        let [p, hi, lo] = [cases.condition, cases.hi, cases.lo].map(|case| self.value(case));
+        // 1 - p of anything but a draw would lose digits, which matters where `overall` makes `lo` huge.
+        let is_either = hi == Value::ONE
+            && (self.variables_of(cases.lo)).all(|v| self.info(v).remaining_case.is_none());
+        if cases.rises || is_either || lo == Value::ZERO || hi == lo || self.sketch.is_certain(p) {
+            return self.sketch.mix(p, hi, lo);
+        }
+        let opposite = self.opposite(cases.condition);
+        let q = self.value(opposite);
+        let [(p, hi), (q, lo)] = match hi {
+            Value::ONE => [(q, lo), (p, hi)],
+            _ => [(p, hi), (q, lo)],
+        };
+        let rest = self.sketch.both(q, lo);
+        self.sketch.mul_add(p, hi, rest)
+    }
+
+    /// For any other condition.
+    fn add_up(&mut self, problem: Problem, cases: &Cases) -> Value {
+        let opposite = self.opposite(cases.condition);
+        let [hi, lo] = [(cases.condition, cases.hi), (opposite, cases.lo)].map(|(case, rest)| {
+            let both = self.conjoined(problem, case, rest);
+            self.value(both)
+        });
+        self.sketch.sum(hi, lo)
+    }
+
+    /// Variables that leave the same problem when set (or when clear) are split on together, as one.
+    fn with_twins(
         &mut self,
-        gate: Gate,
-        parts: &[Formula],
-        pass: &mut Pass,
-    ) -> Result<Node, OutOfSteps> {
-        let mut solved = Vec::with_capacity(parts.len());
-        for &part in parts {
-            let node = self.solve(part, pass)?;
-            // Innermost go the parts that the run alone decides, so that they leave the loop.
-            let place = self.place(part, pass.order.as_ref());
-            solved.push((!self.circuit.stage(node).event, place, node));
-        }
-        solved.sort_unstable();
-        let nodes = solved.into_iter().rev().map(|(.., node)| node);
-        Ok(match gate {
-            Gate::All => nodes.fold(Node::ONE, |rest, p| self.circuit.both(p, rest)),
-            Gate::Any => nodes.fold(Node::ZERO, |rest, p| self.circuit.either(p, rest)),
-        })
-    }
-
-    /// Where an independent part goes among the others, from the outside in. Single draws come first:
-    /// their complements recur, so that each costs one operation.
-    pub(super) fn place(&self, part: Formula, order: Option<&Order>) -> (bool, u32) {
-        let literals = self.formulas.literals(part);
-        let first = literals[0].draw();
-        match order {
-            Some(order) => (literals.len() > 1, order.rank(self.origin(first))),
-            None => (false, first.0),
-        }
-    }
-
-    fn split(&mut self, formula: Formula, draw: Draw, pass: &mut Pass) -> Result<Node, OutOfSteps> {
-        let sets = self.sets_in(formula);
-        if let Some(members) = sets.get(&self.number(draw)) {
-            return self.split_into_slices(formula, members, pass);
-        }
-        let Split { condition, hi, lo } =
-            self.split_with_twins(formula, draw, &sets, pass.last_step);
-        let rises = (self.formulas.draws(condition)).all(|d| self.formulas.rises_with(formula, d));
-        let p = self.solve(condition, pass)?;
-        let (hi, lo) = (self.solve(hi, pass)?, self.solve(lo, pass)?);
-        // 1 - p of several twins would lose its digits, which matters where `lo` is huge by `overall`.
-        let is_either = hi == Node::ONE && self.formulas.literals(condition).len() == 1;
-        if rises || is_either || self.circuit.as_certainty(p).is_some() {
-            return Ok(self.circuit.mix(p, hi, lo));
-        }
-        let opposite = self.formulas.not(condition);
-        let q = self.solve(opposite, pass)?;
-        let rest = self.circuit.both(q, lo);
-        Ok(self.circuit.mul_add(p, hi, rest))
-    }
-
-    /// Draws that leave the same problem when set (or when clear) are split on together, as one.
-    /// Each costs a pass over the formula, so none is added after `last_step`.
-    pub(super) fn split_with_twins(
-        &mut self,
-        formula: Formula,
-        draw: Draw,
-        sets: &Sets,
-        last_step: u64,
-    ) -> Split {
-        let hi = self.formulas.given(formula, draw, true);
-        let lo = self.formulas.given(formula, draw, false);
-        for (gate, set, shared, mut other) in
-            [(Gate::Any, true, hi, lo), (Gate::All, false, lo, hi)]
-        {
-            let mut twins: Vec<_> = (self.formulas.draws(formula))
-                .filter(|&twin| twin != draw && !self.formulas.reads(shared, twin))
-                .collect();
-            twins.retain(|&twin| {
-                self.formulas.steps <= last_step
-                    && self.awaited(formula, twin).is_none()
-                    && !sets.contains_key(&self.number(twin))
-                    && self.formulas.given(formula, twin, set) == shared
-            });
+        problem: Problem,
+        pivot: Variable,
+        cases: &Cases,
+    ) -> Result<Option<Cases>, OutOfSteps> {
+        for (gate, shared, other) in [
+            (Gate::Any, cases.hi, cases.lo),
+            (Gate::All, cases.lo, cases.hi),
+        ] {
+            let set = gate == Gate::Any;
+            let mut twins = Vec::new();
+            for twin in self.look_alikes(problem, pivot, shared) {
+                self.check_steps()?;
+                if self.set_in(problem, twin).is_none()
+                    && self.awaited(problem, twin).is_none()
+                    && self.given(problem, twin.is(set)) == shared
+                {
+                    twins.push(twin);
+                }
+            }
             if twins.is_empty() {
                 continue;
             }
-            let mut literals = vec![self.formulas.literal(draw, true)];
-            for twin in twins {
-                if self.formulas.steps > last_step {
-                    break;
-                }
-                other = self.formulas.given(other, twin, !set);
-                literals.push(self.formulas.literal(twin, true));
-            }
+            let values = Vec::from_iter(twins.iter().map(|&twin| (twin, Formula::constant(!set))));
+            let other = self.replaced(other, &values);
+            twins.push(pivot);
+            let literals = Vec::from_iter(twins.iter().map(|twin| twin.is(true)));
             let condition = self.formulas.gate(gate, &literals);
-            let (hi, lo) = if set {
-                (shared, other)
-            } else {
-                (other, shared)
+            let cases = Cases {
+                condition: self.with_goal(problem, condition),
+                hi: if set { shared } else { other },
+                lo: if set { other } else { shared },
+                rises: twins.iter().all(|&twin| self.rises_with(problem, twin)),
             };
-            return Split { condition, hi, lo };
+            if !twins.iter().any(|&twin| self.is_bit(twin)) || self.is_apart(&cases) {
+                return Ok(Some(cases));
+            }
         }
-        let condition = self.formulas.literal(draw, true);
-        Split { condition, hi, lo }
+        Ok(None)
     }
 
-    /// A draw that must be split on before this one.
-    pub(super) fn awaited(&self, formula: Formula, draw: Draw) -> Option<Draw> {
-        let case = self.draws[draw.index()].remaining_case;
-        (self.formulas.draws(case)).find(|&earlier| self.formulas.reads(formula, earlier))
+    /// The variables that `rest` has lost, and that as many terms and definitions read as the pivot.
+    /// Only these are worth the pass over the problem that tells whether one is its twin.
+    fn look_alikes(&mut self, problem: Problem, pivot: Variable, rest: Problem) -> Vec<Variable> {
+        let (mut lost, mut kept) = (Vec::new(), self.literals(rest));
+        for literal in self.literals(problem) {
+            let variable = literal.variable();
+            while !kept.is_empty() && kept[0].variable() < variable {
+                kept = &kept[1..];
+            }
+            let is_kept = !kept.is_empty() && kept[0].variable() == variable;
+            if !is_kept && variable != pivot && lost.last() != Some(&variable) {
+                lost.push(variable);
+            }
+        }
+        self.formulas.steps += self.literals(problem).len() as u64 / 2;
+        if !lost.is_empty() {
+            self.count_readers(problem);
+            lost.retain(|twin| self.readers[twin.index()] == self.readers[pivot.index()]);
+        }
+        lost
+    }
+
+    /// Leaves in `readers` how often the terms and definitions read each variable of the problem.
+    pub(super) fn count_readers(&mut self, problem: Problem) {
+        let (entry, formulas) = (&self.problems[problem], &self.formulas);
+        self.readers.resize(self.variables.len(), 0);
+        for literal in formulas.list(entry.literals) {
+            self.readers[literal.variable().index()] = 0;
+        }
+        let definitions = entry.definitions.iter().map(|(_, definition)| definition);
+        let mut steps = 0;
+        for formula in formulas.children(&entry.goal).iter().chain(definitions) {
+            for literal in formulas.literals(formula) {
+                self.readers[literal.variable().index()] += 1;
+                steps += 1;
+            }
+        }
+        self.formulas.steps += steps / 2;
+    }
+
+    /// A variable that must be split on before this one.
+    pub(super) fn awaited(&mut self, problem: Problem, variable: Variable) -> Option<Variable> {
+        let case = self.info(variable).remaining_case?;
+        self.formulas.steps += 2 * self.literals(problem).len() as u64;
+        (self.variables_of(problem)).find(|&other| self.reads(case, self.info(other).origin))
     }
 }

@@ -10,8 +10,6 @@
 //! probability of each state from object to object, at a cost that is linear in their number. At the
 //! end, each state says which `has` hold.
 
-#![allow(dead_code, unused_imports)]
-
 mod groups;
 mod states;
 

@@ -1,49 +1,163 @@
 //! The expansion alone against the reference's list of outcomes. It needs no back end, and so is quick enough to run
 //! for each mutant of the expansion.
 
-use unprescale_compiler::circuit::Op;
+use unprescale_compiler::circuit::{Op, Over};
+use unprescale_compiler::program::{Inputs, Program};
 use unprescale_compiler::{Compiled, compile};
 use unprescale_reference::Trial;
-use unprescale_reference::model::Event;
-use unprescale_reference::random::fixed_trials;
+use unprescale_reference::model::{Event, Row};
+use unprescale_reference::random::{Features, fixed_trials};
 
-/// P(all chains), and NaN where an efficiency is invalid.
-fn probability(compiled: &Compiled, trial: &Trial, event: &Event) -> f64 {
-    let rows = trial.rows.iter().filter(|row| row.run == event.run);
-    let rows = rows.filter(|row| row.block <= event.block);
-    let row = rows.max_by_key(|row| row.block).unwrap();
-    let units = Vec::from_iter(trial.setup.items());
-    let input = |op| match op {
-        Op::Var(var) => event.vars[var],
-        Op::Flag(flag) => f64::from(event.flags[flag]),
-        Op::Param(param) => row.params[param],
-        Op::Keep(item) => {
-            let constant = trial.setup.units[units[item]].prescale;
-            let prescale = constant.unwrap_or(row.prescales[units[item]]);
-            if prescale > 0.0 { 1.0 / prescale } else { 0.0 }
+/// An event in its run.
+struct Sample<'a> {
+    event: &'a Event,
+    params: &'a [f64],
+    /// For each item: its place among the reference's units, and its prescale.
+    items: Vec<(usize, f64)>,
+    /// For each counter set: the probability of each outcome, and which members it keeps.
+    outcomes: Vec<Vec<(f64, Vec<bool>)>>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(compiled: &Compiled, trial: &'a Trial, event: &'a Event) -> Self {
+        let row = Row::of(&trial.rows, event);
+        let prescale =
+            |unit: usize| (trial.setup.units[unit].prescale).unwrap_or(row.prescales[unit]);
+        let items = Vec::from_iter(trial.setup.items().map(|unit| (unit, prescale(unit))));
+        let sets = compiled.setup.counters.iter();
+        let outcomes = sets.map(|set| outcomes(&Vec::from_iter(set.iter().map(|&i| items[i].1))));
+        Self {
+            event,
+            params: &row.params,
+            outcomes: outcomes.collect(),
+            items,
         }
-        Op::Test(test) => f64::from(test.items().any(|item| event.raw[units[item]])),
-        _ => panic!("{op:?}"),
+    }
+}
+
+/// The count's greatest common divisor with the least common multiple decides which members it keeps.
+fn outcomes(prescales: &[f64]) -> Vec<(f64, Vec<bool>)> {
+    fn gcd(a: u128, b: u128) -> u128 {
+        if b == 0 { a } else { gcd(b, a % b) }
+    }
+    let lcm = |a: u128, b: u128| a / gcd(a, b) * b;
+    let mut multiples = vec![1];
+    for &prescale in prescales.iter().filter(|&&prescale| prescale > 0.0) {
+        multiples.extend(Vec::from_iter(
+            multiples.iter().map(|&m| lcm(m, prescale as u128)),
+        ));
+        multiples.sort_unstable();
+        multiples.dedup();
+    }
+    // How many counts of a period have each as the largest of these that divides them.
+    let period = multiples[multiples.len() - 1];
+    let mut counts = Vec::<(u128, u128)>::new();
+    for &multiple in multiples.iter().rev() {
+        let larger = counts.iter().filter(|(other, _)| other % multiple == 0);
+        counts.push((
+            multiple,
+            period / multiple - larger.map(|(_, n)| n).sum::<u128>(),
+        ));
+    }
+    let outcome = |(multiple, count): (u128, u128)| {
+        let keeps = |&prescale: &f64| prescale > 0.0 && multiple % prescale as u128 == 0;
+        (
+            count as f64 / period as f64,
+            prescales.iter().map(keeps).collect(),
+        )
     };
-    let node = compiled.weights.inclusion.probabilities[0];
-    compiled.circuit().evaluate(node, input)
+    counts.into_iter().map(outcome).collect()
+}
+
+impl Inputs for Sample<'_> {
+    fn turns(&self, over: Over) -> usize {
+        match over {
+            Over::Outcomes(set) => self.outcomes[set].len(),
+            Over::Objects(block) => self.event.objects[block].len(),
+        }
+    }
+
+    fn read(&self, input: Op, turn: usize) -> f64 {
+        match input {
+            Op::Var(var) => self.event.vars[var],
+            Op::Flag(flag) => f64::from(self.event.flags[flag]),
+            Op::Param(param) => self.params[param],
+            Op::Keep(item) if self.items[item].1 > 0.0 => 1.0 / self.items[item].1,
+            Op::Keep(_) => 0.0,
+            Op::Test(test) => f64::from(test.items().any(|i| self.event.raw[self.items[i].0])),
+            Op::ObjectVar { objects, var } => self.event.objects[objects][turn].vars[var],
+            Op::ObjectFlag { objects, flag } => {
+                f64::from(self.event.objects[objects][turn].flags[flag])
+            }
+            Op::Share(set) => self.outcomes[set][turn].0,
+            Op::Kept { set, member } => f64::from(self.outcomes[set][turn].1[member]),
+            _ => panic!("{input:?}"),
+        }
+    }
+}
+
+/// Compares P(all chains) and each chain's P, and returns how many of the former were positive.
+fn compare(trials: Vec<Trial>) -> usize {
+    let mut positive = 0;
+    for trial in trials {
+        let compiled = compile(&trial.setup.to_string()).unwrap();
+        let roots = [&[compiled.probability()], compiled.chain_probabilities()].concat();
+        let program = Program::unstaged(compiled.circuit(), &roots);
+        for (event, verdict) in trial.events.iter().zip(&trial.verdicts) {
+            let expected = &verdict.by_run;
+            if !expected.causes.is_empty() {
+                continue;
+            }
+            let sample = Sample::new(&compiled, &trial, event);
+            let found = program.evaluate(compiled.circuit(), &sample).outputs;
+            for (found, right) in found
+                .iter()
+                .zip([expected.probability].iter().chain(&expected.chains))
+            {
+                let error = (found - right).abs();
+                assert!(
+                    error <= 1e-11 * found.abs(),
+                    "{found}, not {right}: {expected:?}{trial:?}"
+                );
+            }
+            positive += usize::from(found[0] > 0.0);
+        }
+    }
+    positive
 }
 
 #[test]
 fn random_setups_have_the_probabilities_of_the_reference() {
-    let mut positive = 0;
-    for trial in fixed_trials(120) {
-        let compiled = compile(&trial.setup.to_string()).unwrap();
-        for (event, verdict) in trial.events.iter().zip(&trial.verdicts) {
-            let (found, expected) = (probability(&compiled, &trial, event), &verdict.by_run);
-            if expected.causes.is_empty() {
-                let error = (found - expected.probability).abs();
-                assert!(error <= 1e-11 * found, "{found}, not {expected:?}{trial:?}");
-                positive += usize::from(found > 0.0);
-            }
-        }
-    }
-    assert!(positive > 2000, "{positive}");
+    assert!(compare(fixed_trials(120)) > 2000);
+}
+
+#[test]
+fn so_have_ladders_trees_and_menus() {
+    let features = Features {
+        shapes: true,
+        ..Features::NONE
+    };
+    assert!(compare(features.trials("shapes", 40)) > 400);
+}
+
+#[test]
+fn so_have_counters_and_nested_sets() {
+    let features = Features {
+        counters: true,
+        nested: true,
+        ..Features::NONE
+    };
+    assert!(compare(features.trials("sets", 60)) > 600);
+}
+
+#[test]
+fn so_have_objects() {
+    let features = Features {
+        objects: true,
+        nested: true,
+        ..Features::NONE
+    };
+    assert!(compare(features.trials("objects", 30)) > 200);
 }
 
 /// P(all chains) of a setup that reads one var and no run.

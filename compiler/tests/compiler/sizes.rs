@@ -88,7 +88,7 @@ fn a_coherent_set_grows_quadratically() {
 #[test]
 fn a_real_menu_needs_little_of_the_budget() {
     let fits = |budget| Compiled::new(check(&case("atlas_menu")).unwrap(), budget).is_ok();
-    assert!(fits(100_000) && !fits(10_000));
+    assert!(fits(200_000) && !fits(10_000));
 }
 
 #[test]
