@@ -10,7 +10,7 @@ pub enum Condition {
     Raw(Source),
     /// The actual bit of an item.
     Actual(usize),
-    /// An entry of [`Setup::has`](super::Setup::has).
+    /// An entry of the setup's list of `has`.
     Has(usize),
     /// The opposite.
     Not(Box<Condition>),

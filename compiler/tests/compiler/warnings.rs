@@ -447,3 +447,86 @@ fn what_happens_only_in_simulation_happens() {
         &[],
     );
 }
+#[test]
+fn the_advised_sets_end_the_notes() {
+    let counted = format!("{PATHS} counter p2, p3;");
+    let table: Rows<'_> = &[(0, 1.0, &[16.0, 32.0, 8.0])];
+    assert_with(&counted, table, Some(COUNTERS), &[]);
+    assert!(notes(&counted, table, None).is_empty());
+    assert!(
+        notes(
+            &format!("{THRESHOLDS} nested L1_HTT280, L1_HTT300;"),
+            &[],
+            None
+        )
+        .is_empty()
+    );
+}
+
+#[test]
+fn sets_that_cannot_be_meant() {
+    assert_warns(
+        &format!("{PATHS} counter p1, p2, p3;"),
+        &["`p1` and `p2` are in one counter set, but their seeds differ"],
+    );
+    assert_warns(
+        "item a; item b { efficiency: 0.5 } counter a; nested b;",
+        &["alone in its counter set", "alone in its nested set"],
+    );
+}
+#[test]
+fn regions_without_matching() {
+    let muons = |fields: &str| {
+        format!(
+            "objects mu {{ var pt; leg a {{ expected: pt > 5 }} leg b {{ expected: pt > 9, {fields} }} }}
+             item i {{ requires: has(a, b) }}"
+        )
+    };
+    assert_warns(
+        &muons(""),
+        &["the legs of `mu` have regions, but none is matched"],
+    );
+    assert_warns(&muons("matched: true"), &[]);
+}
+
+#[test]
+fn unused_parts_of_a_block() {
+    assert_warns(
+        "objects mu { var pt; leg a; leg b { requires: a } } item i { requires: has(b) }",
+        &[],
+    );
+    assert_warns(
+        "objects mu { var pt, eta; let l = pt; leg a; leg b; } objects e { flag f; } item i { requires: has(b) }",
+        &[
+            "`eta` is never",
+            "`l` is never",
+            "`a` is never",
+            "`e` is never",
+        ],
+    );
+}
+
+#[test]
+fn legs_and_has_that_never_hold() {
+    let item = |fields: &str| {
+        format!(
+            "objects mu {{
+                 var pt;
+                 leg a {{ efficiency: 0.9, expected: pt < 5, matched: true }}
+                 leg b {{ efficiency: 0.9, expected: pt > 9 }}
+             }}
+             item i {{ {fields} }}"
+        )
+    };
+    assert_warns(&item("requires: has(a, b)"), &[]);
+    assert_warns(&item("requires: has(a) || has(b)"), &[]);
+    assert_warns(&item("requires: has(a && b)"), &["`i` can never fire"]);
+    assert_warns(
+        &item("efficiency: { has(2 * a, b) => 1, has(a) => 0.5, else => 0 }"),
+        &[],
+    );
+    assert_warns(
+        &item("efficiency: { has(a) => 1, has(2 * a, b) => 0.5, else => 0 }"),
+        &["never applies"],
+    );
+}
