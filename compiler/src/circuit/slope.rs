@@ -59,7 +59,10 @@ impl Circuit {
     ) -> Guarded {
         let mut guard = Node::TRUE;
         let value = match function {
-            Function::Exp => result,
+            Function::Exp => {
+                guard = self.compare(result, Comparison::Ne, Node::ZERO);
+                result
+            }
             Function::Ln => self.apply(Op::Div, &[Node::ONE, a]),
             Function::Sqrt => {
                 let half = self.number(0.5);
