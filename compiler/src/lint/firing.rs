@@ -124,13 +124,9 @@ impl Lint<'_> {
                 "{effect}: write a fraction, such as 0.95, and not per cent"
             ))
         } else {
-            Diagnostic::note(
-                span,
-                format!("this efficiency can exceed 1, by {:.1e}", peak - 1.0),
+            Diagnostic::note(span, format!("this efficiency can reach {}", peak as f32)).help(
+                format!("{effect}: if there are such events, cap it with `min(..., 1)`"),
             )
-            .help(format!(
-                "{effect}: if there are such events, cap it with `min(..., 1)`"
-            ))
         });
     }
 

@@ -365,7 +365,7 @@ fn a_curve_in_per_cent() {
     }
     let fitted = item("1.002 * fermi(pt, 20, 3)");
     assert_warns(&fitted, &[]);
-    assert!(notes(&fitted, &[], None)[0].contains("can exceed 1, by 2.0e-3"));
+    assert!(notes(&fitted, &[], None)[0].contains("can reach 1.002"));
 }
 
 /// Paths as the first release imported them. `p3` names the seeds of `p2` in another way.
