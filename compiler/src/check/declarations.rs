@@ -176,6 +176,7 @@ impl<'a> Checker<'a> {
             self.implicit_chains();
         }
         self.unstored_items();
+        self.nested_requirements();
         self.setup.unused = self.scope.unused;
         self.errors.finish().map(|()| self.setup)
     }

@@ -70,7 +70,8 @@ impl<'a> Checker<'a> {
                     .label(span, "this varies with the event or the run")
                     .help(match value.reads.param {
                         Some(_) => "drop the field: the prescale is then a column of the run table",
-                        None => "for a prescale that each event stores in the var `d`, write `prescale: 1, efficiency: 1 / d`",
+                        None => "for a prescale that each event stores, write `prescale: 1` and divide the efficiency by it; \
+                                 see \"Prescales stored in each event\" in docs/files.md",
                     }),
             );
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::checker::{Checker, NO_LEVEL};
 use super::scope::{Symbol, wrong_kind};
-use crate::diagnostic::{Diagnostic, Span, quoted};
+use crate::diagnostic::{Diagnostic, MAX_ERRORS, Span, quoted};
 use crate::setup::{Condition, Source};
 use crate::syntax::tree::{SetKind, Word};
 
@@ -155,17 +155,54 @@ impl Checker<'_> {
             };
             self.report(error);
         }
-        let in_order: BTreeMap<_, _> = (members.iter())
-            .map(|&(member, span)| (self.facts[&member].place, (member, span)))
-            .collect();
-        self.no_member_requires_another(&in_order);
-        self.setup
-            .nested
-            .push(in_order.values().map(|member| member.0).collect());
+        let mut set: Vec<_> = members.iter().map(|member| member.0).collect();
+        set.sort_by_key(|member| self.facts[member].place);
+        self.setup.nested.push(set);
     }
 
-    /// `members` go by their places in the network.
-    fn no_member_requires_another(&mut self, members: &BTreeMap<usize, (Source, Span)>) {
+    /// No member of a nested set may require another. A search from each member would be quadratic,
+    /// so one pass over the network follows 64 sets at once, and only a set at fault is searched.
+    pub(super) fn nested_requirements(&mut self) {
+        if self.setup.nested.is_empty() {
+            return;
+        }
+        let place = |source: Source| self.facts[&source].place;
+        let places = |condition: &Condition| condition.sources().into_iter().map(place);
+        let firings = (self.setup.network.iter()).map(|&source| self.setup.firing(source));
+        let read: Vec<Vec<_>> = firings
+            .map(|firing| firing.conditions().flat_map(places).collect())
+            .collect();
+        let mut at_fault = Vec::new();
+        for sets in self.setup.nested.chunks(64) {
+            // For each bit, the sets of which it is a member or depends on one.
+            let mut reached = vec![0_u64; read.len()];
+            for (bit, set) in sets.iter().enumerate() {
+                set.iter()
+                    .for_each(|&member| reached[place(member)] = 1 << bit);
+            }
+            let mut faulty = 0;
+            for (place, read) in read.iter().enumerate() {
+                let inherited = read.iter().fold(0, |all, &earlier| all | reached[earlier]);
+                faulty |= reached[place] & inherited;
+                reached[place] |= inherited;
+            }
+            let faulty = (0..).zip(sets).filter(|(bit, _)| faulty >> bit & 1 == 1);
+            at_fault.extend(faulty.map(|(_, set)| set.clone()));
+        }
+        for set in at_fault.iter().take(MAX_ERRORS) {
+            self.report_required_members(set);
+        }
+    }
+
+    fn report_required_members(&mut self, set: &[Source]) {
+        let members: BTreeMap<_, _> = (set.iter())
+            .map(|&member| {
+                (
+                    self.facts[&member].place,
+                    (member, self.fired_with[&member].1),
+                )
+            })
+            .collect();
         let earliest = members.keys().next().copied().unwrap_or(0);
         // Shared by all members, since one error is enough for a bit that leads to the set.
         let mut seen = FxHashSet::default();

@@ -45,7 +45,9 @@ pub fn findings(
     let mut search = Search::new(table);
     let mut advised = Vec::new();
     for group in groups {
-        let pairs = search.pairs(&group.items);
+        // Each seed of CMS counts the events that fire it, most of which the setup never sees.
+        let stored = group.items.iter().filter(|&&item| setup.items[item].stored);
+        let pairs = search.pairs(&Vec::from_iter(stored.copied()));
         if !group.seeds.is_empty() && (!pairs.is_empty() || search.lacks_prescales(&group.items)) {
             advised.push(search.whole(&group.items));
         }

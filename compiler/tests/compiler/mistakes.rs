@@ -101,6 +101,24 @@ fn rules_on_sets_and_objects_hold_through_other_declarations() {
 }
 
 #[test]
+fn a_member_that_requires_another_is_found_among_many_sets() {
+    let sets = (0..70).map(|i| {
+        let (required, member) = if i == 66 {
+            (i, "«b66»".to_owned())
+        } else {
+            (0, format!("b{i}"))
+        };
+        let requires = if i == 0 {
+            "true".to_owned()
+        } else {
+            format!("a{required}")
+        };
+        format!("element a{i}; element b{i} {{ requires: {requires} }} nested a{i}, {member};")
+    });
+    assert_marked(&format!("{} item i;", sets.collect::<String>()));
+}
+
+#[test]
 fn no_damage_to_a_setup_causes_a_panic() {
     damage(&crate::case("changing_runs").replace("Prescales", "Préscales"));
     damage(

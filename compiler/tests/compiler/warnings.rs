@@ -388,6 +388,8 @@ fn only_counters_behind_the_same_seeds_run_in_step() {
         &["`p2` and `p3` can run in step"],
     );
     assert_with(PATHS, &[(0, 1.0, &[30.0, 15.0, 2.0])], Some(COUNTERS), &[]);
+    let prescaled_seeds = PATHS.replace("prescale: 1", "prescale: 6");
+    assert_with(&prescaled_seeds, &[], Some(COUNTERS), &[]);
     let split = "level A { item a { prescale: 1 } item b { prescale: 1 } } level B { item x; item y; item z; }
         chain (a || b) -> x; chain b -> y; chain a -> y; chain (a && b) -> z;";
     assert_with(

@@ -1,0 +1,8 @@
+unprescale::compile! {
+    setup s {
+        var d;
+        item a { efficiency: 1, prescale: d }
+    }
+}
+
+fn main() {}
