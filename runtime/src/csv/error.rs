@@ -59,6 +59,8 @@ pub enum TableErrorKind {
     },
     /// A quoted cell does not end with its quote.
     UnclosedQuote,
+    /// A comment names the columns again, and not as the header does.
+    OtherHeader,
     /// A row has more or fewer cells than the header.
     #[non_exhaustive]
     CellCount {
@@ -254,6 +256,7 @@ impl fmt::Display for TableError {
                 write!(f, "there are more than the limit of {limit} columns")
             }
             UnclosedQuote => f.write_str("a cell starts with a quote and does not end with one"),
+            OtherHeader => f.write_str("this comment is a header with other columns, or in another order, than the first; join only files with the same header"),
             CellCount { expected, found } => {
                 write!(
                     f,

@@ -1,5 +1,6 @@
 //! Finding columns by name.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Place, TableError, TableErrorKind};
@@ -8,6 +9,27 @@ use super::{Place, TableError, TableErrorKind};
 const NEAREST: usize = 3;
 /// Names are compared for similarity on this many characters.
 const COMPARED_CHARS: usize = 128;
+
+/// A spreadsheet takes text that starts with one of these for a formula.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// The text, with a `'` before it if a spreadsheet would run it as a formula. A column is found
+/// under its name with or without that mark.
+pub fn guarded(text: &str) -> Cow<'_, str> {
+    let is_number = text.parse().is_ok_and(f64::is_finite);
+    match text.trim_start().starts_with(FORMULA_STARTS) && !is_number {
+        true => format!("'{text}").into(),
+        false => text.into(),
+    }
+}
+
+/// The form in which names are compared: in lower case, and not [`guarded`].
+pub(super) fn fold(name: &str) -> String {
+    let bare = name
+        .strip_prefix('\'')
+        .filter(|bare| bare.starts_with(FORMULA_STARTS));
+    bare.unwrap_or(name).to_lowercase()
+}
 
 /// The names of a table's columns.
 #[derive(Debug, Clone)]
@@ -32,14 +54,10 @@ impl Header {
             wanted: HashMap::new(),
         };
         for (index, name) in header.names.iter().enumerate() {
-            header
-                .columns
-                .entry(name.to_lowercase())
-                .or_default()
-                .push(index);
+            header.columns.entry(fold(name)).or_default().push(index);
         }
         for name in wanted.iter().map(AsRef::as_ref) {
-            let spellings = header.wanted.entry(name.to_lowercase()).or_default();
+            let spellings = header.wanted.entry(fold(name)).or_default();
             if !spellings.iter().any(|known| known == name) {
                 spellings.push(name.to_owned());
             }
@@ -66,7 +84,7 @@ impl Header {
 
     /// The column of this name, or else the only one that differs from it just in letter case.
     pub fn find(&self, name: &str) -> Result<Option<usize>, TableError> {
-        let folded = name.to_lowercase();
+        let folded = fold(name);
         let alike = self.columns.get(&folded).map_or(&[][..], Vec::as_slice);
         let mut found: Vec<usize> = alike
             .iter()

@@ -10,10 +10,12 @@
 mod cell;
 mod decode;
 mod error;
+mod format;
 mod header;
 mod quoted;
 mod reader;
 mod record;
+mod records;
 mod sniff;
 #[cfg(test)]
 mod tests;
@@ -21,10 +23,12 @@ mod tests;
 pub use cell::{Cell, Decimal};
 pub use decode::Decoder;
 pub use error::{Place, TableError, TableErrorKind};
-pub use header::Header;
+pub use format::{Chunk, Format};
+pub use header::{Header, guarded};
 pub use quoted::printable;
-pub use reader::{Chunk, Format, Reader};
-pub use record::{Record, Records};
+pub use reader::Reader;
+pub use record::Record;
+pub use records::{Records, SkippedRows};
 
 /// The longest record, in bytes.
 pub const MAX_RECORD_BYTES: usize = 16 << 20;

@@ -9,81 +9,12 @@ use std::mem;
 use super::record::{BadQuote, Scanner, count_lines};
 use super::sniff::{line_of, sniff};
 use super::{
-    Cell, Decimal, Decoder, Header, MAX_RECORD_BYTES, Place, Record, Records, SAMPLE_BYTES,
-    TableError, TableErrorKind,
+    Cell, Chunk, Decimal, Decoder, Format, MAX_RECORD_BYTES, Place, SAMPLE_BYTES, TableError,
+    TableErrorKind,
 };
 
 /// Small enough to stay in a core's cache, with what is made from it.
 const CHUNK_BYTES: usize = 1 << 18;
-
-/// How one file is written.
-#[derive(Debug, Clone)]
-pub struct Format {
-    pub(super) header: Header,
-    pub(super) header_text: Vec<u8>,
-    pub(super) delimiter: u8,
-    pub(super) decimal: Decimal,
-    /// The cells of each row. Those beyond the header's names are empty.
-    pub(super) width: usize,
-}
-
-impl Format {
-    /// The names of the columns.
-    pub fn header(&self) -> &Header {
-        &self.header
-    }
-
-    /// The byte between cells.
-    pub fn delimiter(&self) -> u8 {
-        self.delimiter
-    }
-
-    /// The decimal mark.
-    pub fn decimal(&self) -> Decimal {
-        self.decimal
-    }
-
-    /// The rows of a chunk of this file.
-    pub fn records<'a>(&'a self, chunk: &'a Chunk) -> Records<'a> {
-        Records {
-            scanner: Scanner::new(&chunk.bytes, chunk.line, self.delimiter, self.decimal),
-            format: self,
-        }
-    }
-
-    /// Reads a cell with one of [`Cell`]'s methods, and says where it is if that fails.
-    #[inline]
-    pub fn read<'a, T>(
-        &self,
-        record: &Record<'a>,
-        column: usize,
-        parse: impl FnOnce(Cell<'a>) -> Result<T, TableErrorKind>,
-    ) -> Result<T, TableError> {
-        parse(record.cell(column)).map_err(|kind| self.cell_error(record, column, kind))
-    }
-
-    #[cold]
-    fn cell_error(&self, record: &Record, column: usize, kind: TableErrorKind) -> TableError {
-        TableError::new(self.header.file(), kind)
-            .at(Place::Line(record.line()))
-            .in_column(&self.header.names()[column])
-            .with_value(record.cell(column).text())
-    }
-}
-
-/// Whole records. Where a file is cut depends only on its content.
-#[derive(Debug, Clone)]
-pub struct Chunk {
-    bytes: Vec<u8>,
-    line: u64,
-}
-
-impl Chunk {
-    /// The text.
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-}
 
 /// Reads a file in constant memory.
 pub struct Reader<R> {
@@ -120,6 +51,29 @@ impl<R: Read> Reader<R> {
             pending,
             line,
         })
+    }
+
+    /// For columns in which thousands are common and fractions rare, as prescales. If nothing shows
+    /// the decimal mark, `1.300` is refused there, unless all their positive numbers have three decimals.
+    pub fn expect_thousands(&mut self, columns: &[&str]) {
+        if !self.format.is_mark_assumed {
+            return;
+        }
+        let header = &self.format.header;
+        let columns = Vec::from_iter(columns.iter().filter_map(|name| header.find(name).ok()?));
+        let is_bare = |cell: Cell| {
+            !cell.bytes().contains(&b'.') && cell.number().is_ok_and(|number| number > 0.0)
+        };
+        let (sample, mut has_bare) = (self.peek(), false);
+        let mut records = self.format.records(&sample);
+        while !has_bare && let Ok(Some(record)) = records.next_record() {
+            has_bare = columns.iter().any(|&column| is_bare(record.cell(column)));
+        }
+        if has_bare {
+            columns
+                .iter()
+                .for_each(|&column| self.format.marks[column] = Decimal::Unknown);
+        }
     }
 
     /// How the file is written.
@@ -201,7 +155,7 @@ fn last_record_end(text: &[u8], delimiter: u8) -> usize {
     if !lines.contains(&b'"') {
         return lines.len();
     }
-    let mut scanner = Scanner::new(lines, 0, delimiter, Decimal::Unknown);
+    let mut scanner = Scanner::new(lines, 0, delimiter, &[]);
     loop {
         match scanner.advance() {
             Ok(true) => {}

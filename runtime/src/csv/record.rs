@@ -1,6 +1,7 @@
 //! Splitting text into records and cells.
 
-use super::{Cell, Decimal, Format, Place, TableError, TableErrorKind};
+use super::TableErrorKind::{EmptyCell, NotANumber};
+use super::{Cell, Decimal};
 
 /// Cells that start with `#` and are no comment. To skip their rows would lose events.
 const SPREADSHEET_ERRORS: [&[u8]; 7] = [
@@ -13,8 +14,9 @@ pub struct Record<'a> {
     text: &'a [u8],
     /// Where each cell starts in `text`, and where one more would.
     starts: Vec<usize>,
-    line: u64,
-    decimal: Decimal,
+    pub(super) line: u64,
+    /// The decimal mark of each column, as far as it is known.
+    marks: &'a [Decimal],
 }
 
 impl<'a> Record<'a> {
@@ -27,7 +29,11 @@ impl<'a> Record<'a> {
     /// The cell of a column of the header.
     #[inline]
     pub fn cell(&self, column: usize) -> Cell<'a> {
-        Cell::new(self.span(column, column), self.decimal)
+        let decimal = self.marks.get(column).copied();
+        Cell::new(
+            self.span(column, column),
+            decimal.unwrap_or(Decimal::Unknown),
+        )
     }
 
     /// The cells from `first` to `last` as they are in the file, with the delimiters between them.
@@ -46,6 +52,25 @@ impl<'a> Record<'a> {
 
     pub(super) fn text(&self) -> &'a [u8] {
         self.text
+    }
+
+    /// How many of these columns hold a number, a bit or a list.
+    pub(super) fn values(&self, columns: &[usize]) -> usize {
+        let cells = (columns.iter().take_while(|&&column| column < self.width()))
+            .map(|&column| self.cell(column));
+        let is_value = |cell: &Cell| {
+            !matches!(cell.number(), Err(NotANumber | EmptyCell))
+                || cell.bit().is_ok()
+                || cell.text().starts_with('[')
+        };
+        cells.filter(is_value).count()
+    }
+
+    /// Makes the rest of `line`, which starts with this record, a part of the last cell.
+    pub(super) fn extend_to(&mut self, line: &'a [u8]) {
+        self.text = line;
+        self.starts.pop();
+        self.starts.push(line.len() + 1);
     }
 
     #[inline]
@@ -69,20 +94,23 @@ pub(super) struct Scanner<'a> {
     /// The line on which `rest` starts.
     pub line: u64,
     pub record: Record<'a>,
+    /// The record with its comment, which is all of the line if the record is blank.
+    pub whole: &'a [u8],
     delimiter: u8,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(rest: &'a [u8], line: u64, delimiter: u8, decimal: Decimal) -> Self {
+    pub fn new(rest: &'a [u8], line: u64, delimiter: u8, marks: &'a [Decimal]) -> Self {
         Self {
             rest,
+            whole: &[],
             line,
             delimiter,
             record: Record {
                 text: &[],
                 starts: Vec::new(),
                 line,
-                decimal,
+                marks,
             },
         }
     }
@@ -90,6 +118,17 @@ impl<'a> Scanner<'a> {
     /// Moves to the next record, if there is one.
     #[inline]
     pub fn advance(&mut self) -> Result<bool, BadQuote> {
+        self.advance_over(is_comment(self.rest))
+    }
+
+    /// The cells of one line, even if it looks like a comment.
+    pub fn cells_of(line: &'a [u8], delimiter: u8, marks: &'a [Decimal]) -> Option<Record<'a>> {
+        let mut scanner = Self::new(line, 0, delimiter, marks);
+        scanner.advance_over(false).ok()?.then_some(scanner.record)
+    }
+
+    #[inline]
+    fn advance_over(&mut self, is_comment: bool) -> Result<bool, BadQuote> {
         let text = self.rest;
         if text.is_empty() {
             return Ok(false);
@@ -97,14 +136,12 @@ impl<'a> Scanner<'a> {
         self.record.line = self.line;
         self.record.starts.clear();
         self.record.starts.push(0);
-        let end = if is_comment(text) {
-            0
-        } else {
-            self.split(text)?
-        };
+        let end = if is_comment { 0 } else { self.split(text)? };
         self.record.starts.push(end + 1);
         self.record.text = &text[..end];
-        self.rest = split_line(&text[end..]).1;
+        let comment;
+        (comment, self.rest) = split_line(&text[end..]);
+        self.whole = &text[..end + comment.len()];
         self.line += 1;
         Ok(true)
     }
@@ -212,6 +249,11 @@ pub(super) fn is_comment(text: &[u8]) -> bool {
             .any(|error| text.starts_with(error))
 }
 
+/// A comment without the `#` and the spaces that it starts with.
+pub(super) fn uncommented(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|byte| b"# ".contains(byte)).count()..]
+}
+
 /// The first line, and what follows its end.
 #[inline]
 pub(super) fn split_line(text: &[u8]) -> (&[u8], &[u8]) {
@@ -239,44 +281,4 @@ pub(super) fn count_lines(text: &[u8]) -> u64 {
         .map(|(bytes, next)| u64::from(bytes.iter().zip(next).map(ends).sum::<u8>()))
         .sum();
     inner + u64::from(ends((last, &0)))
-}
-
-/// The rows of a chunk, without comments, empty rows and repeats of the header.
-pub struct Records<'a> {
-    pub(super) scanner: Scanner<'a>,
-    pub(super) format: &'a Format,
-}
-
-impl<'a> Records<'a> {
-    /// The next row, which has a cell for each column of the header.
-    #[inline]
-    pub fn next_record(&mut self) -> Result<Option<&Record<'a>>, TableError> {
-        loop {
-            match self.scanner.advance() {
-                Ok(true) => {}
-                Ok(false) => return Ok(None),
-                Err(_) => return Err(self.error(TableErrorKind::UnclosedQuote)),
-            }
-            let (record, format) = (&self.scanner.record, self.format);
-            if record.is_blank() || record.text == format.header_text {
-                continue;
-            }
-            let (expected, found) = (format.header.names().len(), record.width());
-            if found != format.width
-                || (expected..found).any(|column| !record.cell(column).text().is_empty())
-            {
-                let expected = if found == expected {
-                    format.width
-                } else {
-                    expected
-                };
-                return Err(self.error(TableErrorKind::CellCount { expected, found }));
-            }
-            return Ok(Some(&self.scanner.record));
-        }
-    }
-
-    fn error(&self, kind: TableErrorKind) -> TableError {
-        TableError::new(self.format.header.file(), kind).at(Place::Line(self.scanner.record.line))
-    }
 }

@@ -6,10 +6,14 @@
 
 use std::collections::HashSet;
 
-use super::record::{BadQuote, Record, Scanner, count_lines, is_comment, split_line};
-use super::{Decimal, Format, Header, MAX_COLUMNS, TableErrorKind};
+use super::header::fold;
+use super::record::{BadQuote, Record, Scanner, count_lines, is_comment, split_line, uncommented};
+use super::{Cell, Decimal, Format, Header, MAX_COLUMNS, TableErrorKind};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// The one column that is read as text, whatever it looks like.
+const LABEL: &str = "period";
 
 /// How often the search for the header follows a quoted cell past the end of its line. Every line
 /// may open one that runs to the end of the sample.
@@ -24,7 +28,7 @@ impl Probe {
     /// The record that `text` starts with, and what follows it.
     fn record<'a>(&mut self, text: &'a [u8], delimiter: u8) -> Option<(Record<'a>, &'a [u8])> {
         let (line, rest) = split_line(text);
-        let mut scanner = Scanner::new(line, 0, delimiter, Decimal::Point);
+        let mut scanner = Scanner::new(line, 0, delimiter, &[]);
         match scanner.advance() {
             Ok(true) => Some((scanner.record, rest)),
             Err(BadQuote::Open) if self.followed < MOST_FOLLOWED => {
@@ -62,15 +66,12 @@ pub(super) fn sniff<'a>(
     {
         return Err(TableErrorKind::NotText);
     }
-    let folded = wanted
-        .iter()
-        .map(|name| name.as_ref().to_lowercase())
-        .collect();
+    let folded = wanted.iter().map(|name| fold(name.as_ref())).collect();
     let mut header = find_header(sample, &folded)?;
     if header.text.contains(&0) {
         return Err(TableErrorKind::NotText);
     }
-    let (decimal, width) = survey(&header);
+    let (all, read, width) = survey(&header);
     let named = header
         .names
         .iter()
@@ -81,11 +82,18 @@ pub(super) fn sniff<'a>(
         .filter(|&width| width >= named)
         .unwrap_or(header.names.len());
     header.names.truncate(named);
+    // A remark such as `3,4` must not decide how a prescale is read.
+    let mut marks = vec![all.decimal(header.delimiter); named];
+    for &column in &header.matches {
+        marks[column] = read.decimal(header.delimiter);
+    }
     let format = Format {
         header: Header::new(file, header.names, wanted).on_line(header.line),
         header_text: header.text.to_vec(),
         delimiter: header.delimiter,
-        decimal,
+        read: header.matches,
+        marks,
+        is_mark_assumed: !read.point && !read.comma && header.delimiter != b',',
         width,
     };
     Ok((format, header.rest))
@@ -135,12 +143,7 @@ impl<'a> Candidate<'a> {
     ) -> Result<Option<Self>, TableErrorKind> {
         let commented = is_comment(text);
         // NumPy and brilcalc write the header as a comment.
-        let skipped = if commented {
-            text.iter().take_while(|byte| b"# ".contains(byte)).count()
-        } else {
-            0
-        };
-        let found = probe.record(&text[skipped..], delimiter);
+        let found = probe.record(if commented { uncommented(text) } else { text }, delimiter);
         let Some((record, rest)) = found.filter(|(record, _)| !record.is_blank()) else {
             return Ok(None);
         };
@@ -152,7 +155,7 @@ impl<'a> Candidate<'a> {
             .map(|cell| cell.text().into_owned())
             .collect();
         let matches: Vec<usize> = (0..names.len())
-            .filter(|&column| wanted.contains(&names[column].to_lowercase()))
+            .filter(|&column| !names[column].is_empty() && wanted.contains(&fold(&names[column])))
             .collect();
         Ok((!commented || !matches.is_empty()).then_some(Self {
             names,
@@ -183,24 +186,43 @@ impl<'a> Candidate<'a> {
         else {
             return false;
         };
-        let values = self
-            .matches
-            .iter()
-            .take_while(|&&column| column < record.width())
-            .map(|&column| record.cell(column));
-        2 * values
-            .filter(|cell| {
-                cell.number().is_ok() || cell.bit().is_ok() || cell.text().starts_with('[')
-            })
-            .count()
-            > self.matches.len()
+        2 * record.values(&self.matches) > self.matches.len()
     }
 }
 
-/// The decimal mark of the rows, and their width if all have the same.
-fn survey(header: &Candidate) -> (Decimal, Option<usize>) {
-    let mut scanner = Scanner::new(header.rest, 0, header.delimiter, Decimal::Unknown);
-    let (mut point, mut comma) = (false, false);
+/// The decimal marks of the numbers that can be read in only one way.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    point: bool,
+    comma: bool,
+}
+
+impl Evidence {
+    fn add(&mut self, cell: Cell) {
+        let is_news = |&byte: &u8| (byte == b'.' && !self.point) || (byte == b',' && !self.comma);
+        if cell.bytes().iter().any(is_news) {
+            let mark = cell.evidence();
+            self.point |= mark == Some(Decimal::Point);
+            self.comma |= mark == Some(Decimal::Comma);
+        }
+    }
+
+    fn decimal(self, delimiter: u8) -> Decimal {
+        match (self.point, self.comma, delimiter) {
+            (false, true, _) => Decimal::Comma,
+            (true, false, _) | (true, true, b',') => Decimal::Point,
+            (true, true, _) | (false, false, b';') => Decimal::Unknown,
+            (false, false, _) => Decimal::Point,
+        }
+    }
+}
+
+/// The evidence of all columns, that of the numbers that are read, and the rows' width if all have the same.
+fn survey(header: &Candidate) -> (Evidence, Evidence, Option<usize>) {
+    let mut scanner = Scanner::new(header.rest, 0, header.delimiter, &[]);
+    let (mut all, mut read) = (Evidence::default(), Evidence::default());
+    let mut numeric = header.matches.clone();
+    numeric.retain(|&column| fold(&header.names[column]) != LABEL);
     let mut widths = HashSet::new();
     while matches!(scanner.advance(), Ok(true)) {
         let record = &scanner.record;
@@ -208,27 +230,20 @@ fn survey(header: &Candidate) -> (Decimal, Option<usize>) {
             continue;
         }
         widths.insert(record.width());
-        for cell in record.cells() {
-            let open = |&byte: &u8| (byte == b'.' && !point) || (byte == b',' && !comma);
-            if cell.bytes().iter().any(open) {
-                let evidence = cell.evidence();
-                point |= evidence == Some(Decimal::Point);
-                comma |= evidence == Some(Decimal::Comma);
-            }
+        record.cells().for_each(|cell| all.add(cell));
+        for &column in numeric
+            .iter()
+            .take_while(|&&column| column < record.width())
+        {
+            read.add(record.cell(column));
         }
     }
-    let decimal = match (point, comma, header.delimiter) {
-        (false, true, _) => Decimal::Comma,
-        (true, false, _) | (true, true, b',') => Decimal::Point,
-        (true, true, _) | (false, false, b';') => Decimal::Unknown,
-        (false, false, _) => Decimal::Point,
-    };
     // Rows shifted by a comma in a number also end in an empty cell, if the last column is for remarks.
     let habit = |&width: &usize| {
         widths.len() == 1
             && (width <= header.names.len() || header.matches.contains(&(header.names.len() - 1)))
     };
-    (decimal, widths.iter().copied().next().filter(habit))
+    (all, read, widths.iter().copied().next().filter(habit))
 }
 
 /// The line on which `rest`, the end of `sample`, starts.

@@ -140,6 +140,85 @@ fn no_row_is_lost_in_silence() {
 }
 
 #[test]
+fn a_commented_header_may_recur_but_not_change() {
+    let joined = |header: &str| format!("# run,x,a,b\n1,2,0,0\n{header}\n3,4,0,0\n");
+    for header in [
+        "# run,x,a,b",
+        "#RUN, x, a, b,",
+        "# run, then x",
+        "# ,GeV,,",
+        "# c,d,e,f",
+    ] {
+        let rows = read(joined(header).as_bytes(), &["run", "x"]);
+        assert_eq!(
+            rows.unwrap(),
+            [(2, vec![1.0, 2.0]), (4, vec![3.0, 4.0])],
+            "{header}"
+        );
+    }
+    for header in [
+        "# x,run,a,b",
+        "# run,y,a,b",
+        "# run,x,b,a",
+        "## a,b,RUN,\"x\"",
+    ] {
+        assert_eq!(fault(&joined(header)), (Some(3), OtherHeader), "{header}");
+    }
+}
+
+#[test]
+fn comments_that_look_like_rows_are_counted() {
+    let text = "label,run,x,note\n# a, b, c, d\n#1,1,2,a\n\"#2\",2,3,fill # 3, or so\n# 3,3,4,c\nd,4,5,6 # remark\n";
+    let mut reader = Reader::new("t.csv", text.as_bytes(), &["run", "x"]).unwrap();
+    let chunk = reader.next_chunk().unwrap().unwrap();
+    let mut records = reader.format().records(&chunk);
+    let mut rows = Vec::new();
+    while let Some(record) = records.next_record().unwrap() {
+        rows.push((record.line(), record.cell(0).text(), record.cell(3).text()));
+    }
+    assert_eq!(
+        rows,
+        [
+            (4, "#2".into(), "fill # 3, or so".into()),
+            (6, "d".into(), "6".into())
+        ]
+    );
+    let note = records.skipped().note("t.csv").unwrap();
+    assert!(
+        note.starts_with("t.csv: 2 lines, from line 3 on, "),
+        "{note}"
+    );
+}
+
+#[test]
+fn only_numbers_that_are_read_decide_the_decimal_mark() {
+    assert_eq!(
+        fault("run,x,note\n1,\"1,024\",\"3,4\"\n"),
+        (Some(2), AmbiguousNumber)
+    );
+    assert_eq!(
+        fault("run;x;version\n1;1.024;3.4\n"),
+        (Some(2), AmbiguousNumber)
+    );
+    let labelled = read(b"run;x;period\n1;1.024;2024.1\n", &["run", "x", "period"]);
+    assert_eq!(labelled.unwrap_err().kind(), &AmbiguousNumber);
+    let rows = read(b"run;x;version\n1;1,024;3.4\n2;2,5;3.5\n", &["x"]);
+    assert_eq!(rows.unwrap(), [(2, vec![1.024]), (3, vec![2.5])]);
+}
+
+#[test]
+fn a_name_that_is_guarded_from_spreadsheets_is_found() {
+    assert_eq!(
+        ["=x", " @x", "-2.5", "-a", "a=b"].map(guarded),
+        ["'=x", "' @x", "-2.5", "'-a", "a=b"]
+    );
+    assert_eq!(
+        read(b"title\n'=x,'y\n1,2\n", &["=x", "'y"]).unwrap(),
+        [(3, vec![1.0, 2.0])]
+    );
+}
+
+#[test]
 fn letter_case_is_ignored_only_where_that_is_safe() {
     let find = |names: &[&str], wanted: &[&str]| {
         Header::new(

@@ -3,7 +3,7 @@
 use std::io;
 
 use unprescale::TableError;
-use unprescale::csv::Place;
+use unprescale::csv::{Place, printable};
 
 /// Why events cannot be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -61,7 +61,7 @@ impl FileError {
     /// A fault of a whole file.
     pub fn format(file: &str, cause: impl Into<String>) -> Self {
         Self::Format {
-            file: file.to_owned(),
+            file: printable(file),
             cause: cause.into(),
         }
     }
@@ -69,8 +69,8 @@ impl FileError {
     /// A fault of one column.
     pub fn column(file: &str, column: &str, cause: impl Into<String>) -> Self {
         Self::Column {
-            file: file.to_owned(),
-            column: column.to_owned(),
+            file: printable(file),
+            column: printable(column),
             cause: cause.into(),
         }
     }
@@ -78,7 +78,7 @@ impl FileError {
     /// A failure to write `file`.
     pub fn write(file: &str, source: impl Into<io::Error>) -> Self {
         Self::Write {
-            file: file.to_owned(),
+            file: printable(file),
             source: source.into(),
         }
     }

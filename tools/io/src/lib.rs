@@ -29,13 +29,14 @@ mod weigh;
 #[cfg(test)]
 mod tests;
 
+pub use chunk::print::text_cell;
 pub use chunk::{Chunk, Kind, Values};
 pub use error::FileError;
 pub use events::{Batch, Lists, Need, ObjectLists, Plan, Role, Selection, Source};
 pub use extend::Extension;
 pub use formats::root::{RootFormat, supply_root};
 pub use input::Inputs;
-pub use output::{AtomicFile, Target};
+pub use output::{AtomicFile, Harmless, Target, all_or_none, destination};
 pub use traits::{Encoded, Heading, ReadEvents, WriteEvents};
 pub use weigh::{WeighFiles, WeighFilesError};
 pub use writer::{Encoder, Writer};

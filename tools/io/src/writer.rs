@@ -66,7 +66,9 @@ pub struct Writer {
 impl Writer {
     /// Starts a file with these columns.
     pub fn new(target: Target, columns: &[(String, Kind)]) -> Result<Self, FileError> {
-        Self::with_schema(target, Schema::new(fields(columns)))
+        let heading = |(name, kind): &(String, Kind)| (target.heading(name), kind.clone());
+        let fields = fields(&Vec::from_iter(columns.iter().map(heading)));
+        Self::with_schema(target, Schema::new(fields))
     }
 
     pub(crate) fn with_schema(target: Target, schema: Schema) -> Result<Self, FileError> {

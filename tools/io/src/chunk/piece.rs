@@ -124,6 +124,7 @@ impl Piece {
                     batch.push(file, record)?;
                     visit(record)?;
                 }
+                file.skipped.add(chunk.line(), records.skipped());
                 Ok(batch)
             }
         }

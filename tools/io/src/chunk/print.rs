@@ -8,7 +8,7 @@ use arrow_array::{
     Array, ArrayRef, downcast_integer_array, downcast_temporal_array, new_empty_array,
 };
 use arrow_schema::DataType;
-use unprescale::csv::{Cell, Chunk, Decimal, Format, Record};
+use unprescale::csv::{Cell, Chunk, Decimal, Format, Record, guarded};
 
 use super::arrays::{Flat, numbers, plain};
 use super::cells::cell_of;
@@ -109,7 +109,7 @@ impl<'a> Copier<'a> {
         let special =
             |byte: u8| (byte == b'"') | (byte == b' ') | (byte == b'\t') | !byte.is_ascii();
         let plain = format.delimiter() == b','
-            && format.decimal() == Decimal::Point
+            && format.has_only_points()
             && !chunk
                 .bytes()
                 .iter()
@@ -168,6 +168,14 @@ fn print_cell(cell: Cell, out: &mut Vec<u8>) {
         Some(Ok(number)) => print_number(number, out),
         _ => print_text(&text, out),
     }
+}
+
+/// A name of the user's as one cell of CSV that we compose: quoted if need be, and never a formula
+/// to a spreadsheet. Our readers find a column under such a heading.
+pub fn text_cell(text: &str) -> String {
+    let mut cell = Vec::new();
+    print_text(&guarded(text), &mut cell);
+    String::from_utf8(cell).expect("it is made of text")
 }
 
 pub(crate) fn print_text(text: &str, out: &mut Vec<u8>) {

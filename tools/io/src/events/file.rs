@@ -1,15 +1,39 @@
 //! The columns of one file that a pass over it reads and copies.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex};
 
-use unprescale::csv::{Header, Place};
+use unprescale::csv::{Header, Place, SkippedRows};
 use unprescale::internal::MOST_OBJECTS;
 use unprescale_compiler::setup::list_entry;
 
 use super::plan::{Plan, Source};
 use super::selection::{Lists, Selection};
 use crate::error::FileError;
+
+/// The comments of one file that look like rows, by the line of their chunk. Clones share them, and
+/// a second pass over the file adds none.
+#[derive(Clone, Default)]
+pub(crate) struct Skipped(Arc<Mutex<BTreeMap<u64, SkippedRows>>>);
+
+impl Skipped {
+    pub fn add(&self, line: u64, rows: SkippedRows) {
+        if rows != SkippedRows::default()
+            && let Ok(mut chunks) = self.0.lock()
+        {
+            chunks.insert(line, rows);
+        }
+    }
+
+    pub fn note(&self, file: &str) -> Option<String> {
+        let chunks = self.0.lock().ok()?;
+        chunks
+            .values()
+            .copied()
+            .reduce(SkippedRows::and)?
+            .note(file)
+    }
+}
 
 /// What all pieces of one file share.
 pub(crate) struct EventFile {
@@ -20,6 +44,7 @@ pub(crate) struct EventFile {
     pub kept: Vec<Option<Source>>,
     /// The columns that are read or kept, rising.
     pub projection: Vec<usize>,
+    pub skipped: Skipped,
 }
 
 impl EventFile {
@@ -32,6 +57,7 @@ impl EventFile {
             plan,
             kept: Vec::new(),
             projection: Vec::new(),
+            skipped: Skipped::default(),
         };
         let columns: HashMap<String, usize> = file.distinct_names().into_iter().zip(0..).collect();
         let entry = |name| {

@@ -9,6 +9,6 @@ mod plan;
 mod selection;
 
 pub use batch::{Batch, ObjectLists};
-pub(crate) use file::EventFile;
+pub(crate) use file::{EventFile, Skipped};
 pub use plan::{Plan, Role, Source};
 pub use selection::{Lists, Need, Selection};

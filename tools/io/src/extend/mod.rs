@@ -44,7 +44,7 @@ impl<'a> Extension<'a> {
         keep: Option<&[String]>,
         added: &[impl AsRef<str>],
     ) -> Result<Self, FileError> {
-        let added = Vec::from_iter(added.iter().map(|name| name.as_ref().to_owned()));
+        let added = Vec::from_iter(added.iter().map(|name| target.heading(name.as_ref())));
         let keep = keep.or((target.encoding == Encoding::Root).then_some(&[]));
         let converts_lists = keep.is_some() || !inputs.selection.objects.is_empty();
         let chosen = inputs.columns.choose(keep, &added)?;

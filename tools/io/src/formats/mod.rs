@@ -13,6 +13,7 @@ use std::path::Path;
 
 use arrow_schema::SchemaRef;
 use unprescale::TableError;
+use unprescale::csv::printable;
 
 use crate::error::FileError;
 use crate::events::Selection;
@@ -24,7 +25,7 @@ pub(crate) fn name_of(path: &Path) -> String {
     if path == Path::new("-") {
         "standard input".to_owned()
     } else {
-        path.display().to_string()
+        printable(&path.display().to_string())
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod columns;
 
+use std::collections::HashMap;
 use std::iter;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -20,9 +21,10 @@ use self::columns::Columns;
 pub(crate) use self::columns::{Column, flatten};
 use crate::chunk::{Content, Piece};
 use crate::error::FileError;
-use crate::events::{Batch, EventFile, Selection};
+use crate::events::{Batch, EventFile, Selection, Skipped};
 use crate::formats::parquet::{self, Likeness};
 use crate::formats::{is_regular, name_of, open};
+use crate::output::Identity;
 use crate::traits::ReadEvents;
 
 pub(crate) type Jobs<'a, T> = Box<dyn Iterator<Item = Result<T, FileError>> + Send + 'a>;
@@ -37,16 +39,26 @@ pub struct Inputs {
     progress: AtomicU64,
     absent: Vec<(String, Vec<String>)>,
     notes: Vec<String>,
+    listener: Option<fn(&str)>,
 }
 
 pub(crate) struct Input {
     pub path: PathBuf,
     /// A pipe stays open from its header on. Other files are opened again, since there may be thousands.
     pipe: Option<Mutex<Option<Box<dyn ReadEvents>>>>,
+    skipped: Skipped,
+}
+
+impl Drop for Inputs {
+    fn drop(&mut self) {
+        if let Some(listener) = self.listener {
+            self.notes().iter().for_each(|note| listener(note));
+        }
+    }
 }
 
 impl Inputs {
-    /// Checks that each file has the selected columns. `-` is standard input.
+    /// Checks that each file has the selected columns, and that none is given twice. `-` is standard input.
     pub fn open(paths: &[impl AsRef<Path>], selection: Selection) -> Result<Self, FileError> {
         let mut inputs = Self {
             files: Vec::new(),
@@ -57,15 +69,11 @@ impl Inputs {
             progress: AtomicU64::new(0),
             absent: Vec::new(),
             notes: Vec::new(),
+            listener: None,
         };
+        refuse_repeats(paths.iter().map(AsRef::as_ref))?;
         for path in paths.iter().map(AsRef::as_ref) {
             let is_pipe = !is_regular(path);
-            if is_pipe && inputs.files.iter().any(|file| file.path == path) {
-                return Err(FileError::format(
-                    &name_of(path),
-                    "it can be read only once",
-                ));
-            }
             let reader = open(path, &inputs.selection)?;
             let file = inputs.event_file(path, &*reader, &[])?;
             inputs.columns.add(&file, reader.heading().schema());
@@ -78,14 +86,22 @@ impl Inputs {
             inputs.files.push(Input {
                 path: path.to_owned(),
                 pipe: is_pipe.then(|| Mutex::new(Some(reader))),
+                skipped: Skipped::default(),
             });
         }
         Ok(inputs)
     }
 
     /// Sets the number of threads, which is otherwise that of the cores. No result depends on it.
-    pub fn with_threads(self, threads: Option<NonZero<usize>>) -> Self {
-        Self { threads, ..self }
+    pub fn with_threads(mut self, threads: Option<NonZero<usize>>) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Hands each of the [`notes`](Self::notes) to `listener` when this is dropped, since only then are all known.
+    pub fn with_listener(mut self, listener: fn(&str)) -> Self {
+        self.listener = Some(listener);
+        self
     }
 
     /// Each file that lacks columns of actual bits, with those columns.
@@ -93,9 +109,14 @@ impl Inputs {
         &self.absent
     }
 
-    /// What the user should know of the files.
+    /// What the user should know of the files, as far as they have been read.
     pub fn notes(&self) -> Vec<String> {
-        self.notes.clone()
+        let skipped = |input: &Input| input.skipped.note(&name_of(&input.path));
+        self.notes
+            .iter()
+            .cloned()
+            .chain(self.files.iter().filter_map(skipped))
+            .collect()
     }
 
     /// The bytes of all files, unless one is a pipe.
@@ -211,7 +232,8 @@ impl Inputs {
                 FileError::format(&name_of(&input.path), "it can be read only once")
             })?,
         };
-        let file = self.event_file(&input.path, &*reader, kept)?;
+        let mut file = self.event_file(&input.path, &*reader, kept)?;
+        file.skipped = input.skipped.clone();
         Ok((reader, Arc::new(file)))
     }
 
@@ -247,4 +269,23 @@ impl Inputs {
             }))
         })))
     }
+}
+
+/// Overlapping patterns and links give a file twice without anyone noticing, and its events would count twice.
+fn refuse_repeats<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<(), FileError> {
+    let mut seen = HashMap::new();
+    for path in paths {
+        let Some(first) = seen.insert(Identity::of(path), path) else {
+            continue;
+        };
+        let cause = match name_of(first) {
+            _ if !is_regular(path) && !is_regular(first) => "it can be read only once".to_owned(),
+            first if first == name_of(path) => {
+                "it is given twice, and its events would count twice".to_owned()
+            }
+            first => format!("it is the same file as {first}, and its events would count twice"),
+        };
+        return Err(FileError::format(&name_of(path), cause));
+    }
+    Ok(())
 }

@@ -4,11 +4,16 @@
 //! the bytes go to a file without a name, or else with a hidden one, in the folder of the output.
 //! One rename then puts it in place.
 
+use std::cell::RefCell;
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Sender};
 
 use tempfile::{Builder, TempPath};
+
+use super::identity::{destination, refuse_input};
+use crate::error::FileError;
 
 /// Names of open streams. A file behind one is the shell's to replace or to add to.
 const STREAMS: [&str; 3] = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
@@ -19,6 +24,7 @@ const STREAMS: [&str; 3] = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
 pub struct AtomicFile {
     file: File,
     state: State,
+    waiting: Option<Sender<Finished>>,
 }
 
 #[derive(Debug)]
@@ -49,6 +55,10 @@ impl AtomicFile {
         }
     }
 
+    pub(super) fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
     fn start(
         path: &Path,
         inputs: &[impl AsRef<Path>],
@@ -65,6 +75,7 @@ impl AtomicFile {
             return Ok(Self {
                 file: OpenOptions::new().append(true).open(path)?,
                 state: State::Direct,
+                waiting: None,
             });
         }
         if existing
@@ -76,8 +87,8 @@ impl AtomicFile {
                 "it is read-only",
             ));
         }
-        // A symbolic link stays, and its target is replaced.
-        let output = beside(fs::canonicalize(path).or_else(|_| std::path::absolute(path))?)?;
+        // A symbolic link stays, and its target is made or replaced.
+        let output = beside(destination(path)?)?;
         if let Some(existing) = existing {
             // Not every file system has permissions.
             let _ = output.file.set_permissions(existing.permissions());
@@ -91,6 +102,7 @@ impl AtomicFile {
             return Ok(Self {
                 file,
                 state: State::Unnamed(target),
+                waiting: WAITING.with_borrow(Clone::clone),
             });
         }
         Self::named_beside(target)
@@ -103,10 +115,11 @@ impl AtomicFile {
         Ok(Self {
             file,
             state: State::Named(path, target),
+            waiting: WAITING.with_borrow(Clone::clone),
         })
     }
 
-    /// Gives the file its name.
+    /// Gives the file its name, or within [`all_or_none`] makes it ready for that.
     pub fn commit(self) -> io::Result<()> {
         let (path, target) = match self.state {
             State::Direct => return Ok(()),
@@ -123,7 +136,11 @@ impl AtomicFile {
             }
         };
         drop(self.file);
-        Ok(path.persist(target)?)
+        match self.waiting {
+            Some(waiting) => (waiting.send(Finished(path, target)))
+                .map_err(|_| io::Error::other("its work is over")),
+            None => Ok(path.persist(target)?),
+        }
     }
 }
 
@@ -137,24 +154,27 @@ impl Write for AtomicFile {
     }
 }
 
-/// Fails if `output` is a file that is among `inputs`, under whatever name. `-` is standard input.
-pub(crate) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> io::Result<()> {
-    let real = |path: &Path| {
-        fs::canonicalize(if path == Path::new("-") {
-            Path::new("/dev/stdin")
-        } else {
-            path
-        })
-        .ok()
-    };
-    let output = real(output).filter(|path| path.is_file());
-    if output.is_some() && inputs.iter().any(|input| real(input.as_ref()) == output) {
-        return Err(io::Error::new(
-            ErrorKind::InvalidInput,
-            "it is also an input",
-        ));
+/// A whole file under a hidden name, and the name that it is to take.
+struct Finished(TempPath, PathBuf);
+
+thread_local! {
+    /// Where the files that this thread starts wait, during [`all_or_none`].
+    static WAITING: RefCell<Option<Sender<Finished>>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, and holds back each [`AtomicFile`] that it starts on this thread: they take their
+/// names only if it succeeds. So a command that fails at its last output leaves none of the others.
+pub fn all_or_none<T, E: From<FileError>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    let (waiting, finished) = mpsc::channel();
+    let outer = WAITING.replace(Some(waiting));
+    let outcome = work();
+    WAITING.set(outer);
+    let value = outcome?;
+    for Finished(path, target) in finished.try_iter() {
+        (path.persist(&target))
+            .map_err(|error| FileError::write(&target.display().to_string(), error))?;
     }
-    Ok(())
+    Ok(value)
 }
 
 fn folder(path: &Path) -> &Path {
@@ -220,5 +240,24 @@ mod tests {
         }
         let error = AtomicFile::create(&path, &[folder.path().join("./out.csv")]).unwrap_err();
         assert_eq!(error.to_string(), "it is also an input");
+    }
+
+    #[test]
+    fn files_that_belong_together_appear_together() {
+        let folder = tempfile::tempdir().unwrap();
+        let count = || fs::read_dir(&folder).unwrap().count();
+        for (outcome, files) in [(Err(FileError::format("x", "bad")), 0), (Ok(()), 2)] {
+            _ = all_or_none(|| {
+                for path in ["a", "b"].map(|name| folder.path().join(name)) {
+                    AtomicFile::create(&path, &["other"])
+                        .unwrap()
+                        .commit()
+                        .unwrap();
+                    assert!(!path.exists());
+                }
+                outcome
+            });
+            assert_eq!(count(), files);
+        }
     }
 }

@@ -1,9 +1,13 @@
 //! The destination of events, and the format that its name asks for.
 
-use std::io::{self, Stdout, Write};
+use std::io::{self, IsTerminal, Stdout, Write};
 use std::path::{Path, PathBuf};
 
-use super::atomic::{AtomicFile, refuse_input};
+use unprescale::csv::guarded;
+
+use super::atomic::AtomicFile;
+use super::identity::refuse_input;
+use super::terminal::Harmless;
 use crate::error::FileError;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,6 +80,14 @@ impl Target {
         })
     }
 
+    /// The heading of a column that we add under a name of the user's.
+    pub(crate) fn heading(&self, name: &str) -> String {
+        match self.encoding.is_text() {
+            true => guarded(name).into_owned(),
+            false => name.to_owned(),
+        }
+    }
+
     /// Where another library may write a ROOT file.
     pub(crate) fn temporary_path(&self) -> Option<&Path> {
         match &self.stream {
@@ -102,7 +114,15 @@ impl Target {
 
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream().write(bytes)
+        // Cells keep their text everywhere but on a terminal.
+        let is_terminal = match &self.stream {
+            Stream::File(file) => file.is_terminal(),
+            Stream::Standard(stdout) => stdout.is_terminal(),
+        };
+        match is_terminal {
+            true => Harmless(self.stream()).write(bytes),
+            false => self.stream().write(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
