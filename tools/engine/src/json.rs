@@ -23,7 +23,12 @@ const BARE_WORDS: [(&str, &str); 3] = [
 ];
 
 /// The text of a file. The error is its cause, for the caller to place.
-pub fn read(mut source: impl Read) -> Result<String, String> {
+pub fn read(source: impl Read) -> Result<String, String> {
+    standardise(&read_text(source)?)
+}
+
+/// The text as it is, which need not be JSON.
+pub(crate) fn read_text(mut source: impl Read) -> Result<String, String> {
     let mut start = Vec::new();
     source
         .by_ref()
@@ -39,12 +44,12 @@ pub fn read(mut source: impl Read) -> Result<String, String> {
     };
     if bytes.len() as u64 > MAX_BYTES {
         return Err(format!(
-            "the JSON is larger than the limit of {} MiB, decompressed",
+            "the file is larger than the limit of {} MiB, decompressed",
             MAX_BYTES >> 20
         ));
     }
     // Only descriptions are likely to be in a code page, and nothing depends on them.
-    standardise(&String::from_utf8_lossy(&bytes))
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 fn decode(source: impl Read) -> std::io::Result<Vec<u8>> {
@@ -55,7 +60,7 @@ fn decode(source: impl Read) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn standardise(text: &str) -> Result<String, String> {
+pub(crate) fn standardise(text: &str) -> Result<String, String> {
     let bytes = text.as_bytes();
     let mut standard = String::with_capacity(text.len());
     let (mut depth, mut values, mut objects) = (0_usize, 0, 0);
