@@ -122,13 +122,22 @@ impl<'a> Records<'a> {
                 false => Ok(()),
             };
         }
-        if record.width() != format.width || 2 * values < format.read.len() {
+        if record.width() != format.width {
+            return Ok(());
+        }
+        let missing = format
+            .read
+            .iter()
+            .filter(|&&column| record.cell(column).is_missing())
+            .count();
+        if 2 * (values + missing) < format.read.len() {
             return Ok(());
         }
         // Quotes say that the first cell is text. That is how we write such a label.
         if whole.starts_with(b"\"") && !format.read.contains(&0) {
             self.scanner.record = record;
             self.scanner.record.line = line;
+            self.keep_remark_in_text();
         } else {
             self.skipped = self.skipped.and(SkippedRows {
                 count: 1,

@@ -229,6 +229,7 @@ impl<'a> Builder<'a> {
             periods,
             has_blocks: self.block.is_some(),
             has_lumi: self.lumi.is_some(),
+            skipped: Default::default(),
         })
     }
 

@@ -9,7 +9,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::counter::{is_countable, is_within_limit};
-use crate::csv::{Cell, Decimal, Header, Place, Reader, TableError, TableErrorKind};
+use crate::csv::{Cell, Decimal, Header, Place, Reader, SkippedRows, TableError, TableErrorKind};
 use build::{Builder, Value};
 
 /// Whether a run may have this prescale: at least 1, or at most 0 for a disabled item.
@@ -153,6 +153,7 @@ pub struct Rows {
     periods: Vec<String>,
     has_blocks: bool,
     has_lumi: bool,
+    skipped: SkippedRows,
 }
 
 impl Rows {
@@ -171,15 +172,26 @@ impl Rows {
     /// Reads CSV from a stream. `name` is for messages.
     pub fn from_reader(name: &str, source: impl Read, layout: &Layout) -> Result<Self, TableError> {
         let mut reader = Reader::new(name, source, &layout.wanted())?;
-        let format = reader.format().clone();
+        let prescales = layout.prescales.iter().map(|prescale| &*prescale.column);
+        reader.expect_thousands(&Vec::from_iter(prescales));
+        let (format, mut skipped) = (reader.format().clone(), SkippedRows::default());
         let mut builder = Builder::new(format.header(), layout, Place::Line)?;
         while let Some(chunk) = reader.next_chunk()? {
             let mut records = format.records(&chunk);
             while let Some(record) = records.next_record()? {
                 builder.push(record.line(), |column| Value::Cell(record.cell(column)))?;
             }
+            skipped = skipped.and(records.skipped());
         }
-        builder.finish()
+        Ok(Self {
+            skipped,
+            ..builder.finish()?
+        })
+    }
+
+    /// What to tell the user, if lines that look like rows were skipped as comments.
+    pub fn note(&self) -> Option<String> {
+        self.skipped.note(&self.file)
     }
 
     /// Takes named columns in memory. `name` is for messages.

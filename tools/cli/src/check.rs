@@ -1,6 +1,6 @@
 //! `unprescale check`: errors and warnings.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -10,7 +10,8 @@ use unprescale_compiler::lint::{Counters, Row, lint};
 use unprescale_compiler::printable::printable;
 use unprescale_engine::Engine;
 
-use crate::Outcome;
+use crate::events::read_rows;
+use crate::{Outcome, terminal};
 
 #[derive(Args)]
 pub struct Check {
@@ -37,9 +38,7 @@ impl Check {
     pub fn run(self) -> Outcome {
         let source = Source::read(&self.setup)?;
         let engine = Engine::new(source.compile()?);
-        let table = (self.runs.as_ref())
-            .map(|path| Rows::read(path, engine.layout()))
-            .transpose()?;
+        let table = read_rows(self.runs.as_deref(), engine.layout())?;
         let rows: Vec<_> = (table.iter().flat_map(Rows::iter))
             .map(|row| Row {
                 run: row.run,
@@ -60,7 +59,7 @@ impl Check {
         // The exit status must tell of denied warnings even if nobody reads them.
         let _ = findings
             .iter()
-            .try_for_each(|finding| writeln!(io::stderr(), "{}\n", finding.render(&source)));
+            .try_for_each(|finding| writeln!(terminal::err(), "{}\n", finding.render(&source)));
         let name = printable(source.name());
         let warned = counted(warnings, "warning");
         if self.deny_warnings && warnings > 0 {
@@ -73,7 +72,7 @@ impl Check {
         ];
         sizes.extend(table.is_some().then(|| counted(rows.len(), "row")));
         Ok(writeln!(
-            io::stderr(),
+            terminal::err(),
             "{}: {}; no errors, {warned}",
             name,
             sizes.join(", ")

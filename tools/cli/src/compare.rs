@@ -1,6 +1,6 @@
 //! `unprescale compare`: what each of the six weights makes of the same events.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -10,7 +10,7 @@ use unprescale_studies::{By, Comparer, Weight};
 use crate::document::{Document, svg};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
 use crate::plot::Wording;
-use crate::{Outcome, setup};
+use crate::{Outcome, setup, terminal};
 
 #[derive(Args)]
 pub struct Compare {
@@ -80,7 +80,7 @@ impl Compare {
             (false, Some(bins)) => format!("{}\n{bins}", comparison.table()),
             (false, None) => comparison.table().to_string(),
         };
-        io::stdout().write_all(text.as_bytes())?;
+        terminal::out().write_all(text.as_bytes())?;
         if self.weights.is_empty() && comparison.weights().iter().all(|weight| !weight.averaged) {
             tell(
                 "note",

@@ -1,14 +1,13 @@
 //! Output beside the events: summaries, plots and tables.
 
 use std::io::{self, Write};
-use std::path::{self, PathBuf};
+use std::path::PathBuf;
 
-use unprescale_io::AtomicFile;
-use unprescale_io::FileError;
+use unprescale_io::{AtomicFile, FileError, destination};
 
 use crate::Outcome;
 
-/// A file of text that is claimed before the work starts, and appears when it is done.
+/// A file of text that is claimed before the work starts, and appears when the command has succeeded.
 pub struct Document {
     path: PathBuf,
     file: AtomicFile,
@@ -37,31 +36,14 @@ impl Document {
 }
 
 fn unwritable(path: PathBuf, source: io::Error) -> FileError {
-    FileError::Write {
-        file: path.display().to_string(),
-        source,
-    }
+    FileError::write(&path.display().to_string(), source)
 }
 
 /// Refuses two outputs that would replace each other.
 pub fn distinct<'a>(outputs: impl Iterator<Item = &'a PathBuf>) -> Outcome {
     let mut seen = Vec::new();
     for output in outputs {
-        let whole = path::absolute(output)?;
-        let in_real_folder = || {
-            Some(
-                whole
-                    .parent()?
-                    .canonicalize()
-                    .ok()?
-                    .join(whole.file_name()?),
-            )
-        };
-        let real = whole
-            .canonicalize()
-            .ok()
-            .or_else(in_real_folder)
-            .unwrap_or(whole);
+        let real = destination(output).map_err(|cause| unwritable(output.clone(), cause))?;
         if seen.contains(&real) {
             return Err(unwritable(
                 output.clone(),

@@ -1,6 +1,6 @@
 //! `unprescale efficiency`: an item's efficiency, from the events of a reference trigger.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -9,9 +9,9 @@ use unprescale_engine::Mask;
 use unprescale_studies::{Bit, By, Measurement, Measurer};
 
 use crate::document::{Document, svg};
-use crate::events::{Progress, Reading, Tables, tell, with_hint};
+use crate::events::{Progress, Reading, Tables, read_runs, tell, with_hint};
 use crate::plot::Wording;
-use crate::{Outcome, setup};
+use crate::{Outcome, setup, terminal};
 
 #[derive(Args)]
 #[command(mut_arg("runs", |runs| runs.help("The run table; needed only to correct an actual bit for its prescale")))]
@@ -95,12 +95,7 @@ fn name(text: &str) -> Result<String, &'static str> {
 impl Efficiency {
     pub fn run(self) -> Outcome {
         let engine = setup::engine(&self.setup)?;
-        let runs = self
-            .tables
-            .runs
-            .as_ref()
-            .map(|path| engine.read_runs(path))
-            .transpose()?;
+        let runs = read_runs(&engine, self.tables.runs.as_deref())?;
         let mut measurement = Measurement::new(&self.item, &self.reference);
         (measurement.by, measurement.given, measurement.confidence) =
             (self.by, self.given, self.confidence);
@@ -110,7 +105,12 @@ impl Efficiency {
             BitName::Raw => Bit::Raw,
             BitName::Actual => Bit::Actual,
         });
-        let measurer = Measurer::new(&engine, runs.as_ref(), measurement, &self.events)?;
+        let measurer = Measurer::new(
+            &engine,
+            runs.as_ref(),
+            measurement,
+            &self.reading.naming.files(&self.events)?,
+        )?;
         let plot = Document::start(self.plot, &self.tables.inputs(&self.setup, &self.events))?;
 
         let inputs = self.reading.open(&self.events, measurer.selection())?;
@@ -121,7 +121,7 @@ impl Efficiency {
 
         // The counts are worth seeing even if the fit fails, and they tell why it does.
         let table = measured.table();
-        io::stdout().write_all(
+        terminal::out().write_all(
             if self.csv {
                 table.to_csv()
             } else {
@@ -139,9 +139,9 @@ impl Efficiency {
             .then(|| measured.fit())
             .transpose()?;
         let mut out: Box<dyn Write> = if self.csv {
-            Box::new(io::stderr())
+            Box::new(terminal::err())
         } else {
-            Box::new(io::stdout())
+            Box::new(terminal::out())
         };
         if let Some(fit) = &fit {
             write!(out, "\n{fit}")?;

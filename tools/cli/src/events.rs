@@ -1,18 +1,21 @@
 //! What the commands that read events share: options, hints and the progress bar.
 
-use std::io::{self, Write};
+use std::collections::HashSet;
+use std::io::Write;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use unprescale::internal::Method;
+use unprescale::rows::{Layout, Rows};
+use unprescale::{TableError, TableErrorKind};
 use unprescale_engine::weigh::{WeighError, Weigher};
-use unprescale_engine::{Engine, Mask};
-use unprescale_io::{FileError, Inputs, Selection};
+use unprescale_engine::{Engine, Mask, Runs};
+use unprescale_io::{EventFiles, FileError, Inputs, Selection};
 use unprescale_studies::StudyError;
 
-use crate::Failure;
+use crate::{Failure, terminal};
 
 /// The files beside the setup that decide a weight.
 #[derive(Args)]
@@ -20,19 +23,15 @@ pub struct Tables {
     /// The run table; needed unless all prescales are constants and there is no param
     #[arg(long, value_name = "TABLE")]
     pub runs: Option<PathBuf>,
-    /// Give weight 0 to events outside these certified blocks
-    #[arg(long, value_name = "GOLDEN.json")]
+    /// Give weight 0 to events outside these certified blocks: a golden JSON or a GoodRunsList
+    #[arg(long, value_name = "FILE")]
     pub mask: Option<PathBuf>,
 }
 
 impl Tables {
     /// Reads the files, to weigh by run.
     pub fn weigher(&self, engine: &Engine, method: Method) -> Result<Weigher, Failure> {
-        let runs = self
-            .runs
-            .as_ref()
-            .map(|path| engine.read_runs(path))
-            .transpose()?;
+        let runs = read_runs(engine, self.runs.as_deref())?;
         let weigher = Weigher::new(engine, runs.as_ref(), method).map_err(with_hint)?;
         Ok(weigher.with_mask(self.mask.as_ref().map(Mask::read).transpose()?))
     }
@@ -49,12 +48,62 @@ impl Tables {
     }
 }
 
+/// Reads a run table, and says which of its lines look like rows and are skipped.
+pub fn read_rows(path: Option<&Path>, layout: &Layout) -> Result<Option<Rows>, Failure> {
+    let rows = path.map(|path| Rows::read(path, layout)).transpose()?;
+    if let Some(note) = rows.as_ref().and_then(Rows::note) {
+        tell("note", &note);
+    }
+    Ok(rows)
+}
+
+/// Like [`read_rows`], ready to weigh with.
+pub fn read_runs(engine: &Engine, path: Option<&Path>) -> Result<Option<Runs>, Failure> {
+    Ok(read_rows(path, engine.layout())?.map(|rows| engine.runs(rows)))
+}
+
+/// What files of events call things.
+#[derive(Args)]
+pub struct Naming {
+    /// Read NAME from another column, as in run=runNumber, mu_raw=L1FTDL_mu or mu=word:3 (bit 3)
+    #[arg(long, value_name = "NAME=COLUMN,...", value_delimiter = ',', value_parser = alias)]
+    alias: Vec<(String, String)>,
+    /// The tree of ROOT files [default: the only one of events]
+    #[arg(long, value_name = "NAME")]
+    tree: Option<String>,
+}
+
+fn alias(text: &str) -> Result<(String, String), &'static str> {
+    let (name, column) = text.split_once('=').unwrap_or_default();
+    match [name.trim(), column.trim()] {
+        ["", _] | [_, ""] => Err("expected NAME=COLUMN"),
+        [name, column] => Ok((name.into(), column.into())),
+    }
+}
+
+impl Naming {
+    pub fn files(&self, paths: &[PathBuf]) -> Result<EventFiles, Failure> {
+        let mut names = HashSet::new();
+        if let Some((name, _)) = self.alias.iter().find(|(name, _)| !names.insert(name)) {
+            return Err(format!("--alias gives `{name}` twice").into());
+        }
+        Ok(EventFiles {
+            paths: paths.to_vec(),
+            aliases: self.alias.clone(),
+            tree: self.tree.clone(),
+            listener: Some(|note| tell("note", note)),
+        })
+    }
+}
+
 /// How events are read.
 #[derive(Args)]
 pub struct Reading {
     /// What to do if a file lacks the column of an actual bit
     #[arg(long, value_name = "ACTION", default_value = "stop")]
     missing_bits: MissingBits,
+    #[command(flatten)]
+    pub naming: Naming,
     /// The number of threads, which changes no result [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZero<usize>>,
@@ -80,16 +129,24 @@ pub enum OnInvalid {
 impl Reading {
     /// Opens the files, and says which actual bits they lack.
     pub fn open(&self, paths: &[PathBuf], selection: Selection) -> Result<Inputs, Failure> {
+        let files = self.naming.files(paths)?;
         let selection = Selection {
             missing_bits_zero: self.missing_bits == MissingBits::Zero,
-            ..selection
+            ..files.adapt(selection)
         };
-        let inputs = Inputs::open(paths, selection.clone()).map_err(|error| {
+        // A misspelt name would leave its old column in use.
+        for name in selection.idle_aliases() {
+            tell(
+                "warning",
+                &format!("--alias names `{name}`, which is not read"),
+            );
+        }
+        let inputs = files.open(selection.clone()).map_err(|error| {
             let help = match &error {
                 FileError::Table(error) if selection.lacks_actual(error) => {
                     Some("if the item did not run for this file, use --missing-bits zero")
                 }
-                FileError::Table(error) => selection.help(error),
+                FileError::Table(error) => selection.help(error).or(misnamed(error)),
                 _ => None,
             };
             match help {
@@ -110,6 +167,19 @@ impl Reading {
     }
 }
 
+/// The help for a run or block that has no column.
+fn misnamed(error: &TableError) -> Option<&'static str> {
+    match (error.kind(), error.column()?) {
+        (TableErrorKind::MissingColumn { .. }, "run") => {
+            Some("name its column with --alias run=COLUMN")
+        }
+        (TableErrorKind::MissingColumn { .. }, "block") => {
+            Some("name its column with --alias block=COLUMN")
+        }
+        _ => None,
+    }
+}
+
 /// Adds the option that gets past an error.
 pub fn with_hint(error: impl Into<StudyError>) -> Failure {
     let error = error.into();
@@ -125,7 +195,7 @@ pub fn with_hint(error: impl Into<StudyError>) -> Failure {
 
 /// A note or warning. That nobody reads standard error is no reason to stop.
 pub fn tell(kind: &str, message: &str) {
-    _ = writeln!(io::stderr(), "{kind}: {message}");
+    _ = writeln!(terminal::err(), "{kind}: {message}");
 }
 
 /// A bar on standard error, if that is a terminal. It is gone when this is dropped.

@@ -1,6 +1,6 @@
 //! `unprescale explain`: how one event comes by its weights.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ use unprescale_engine::weigh::Weigher;
 use unprescale_io::WeighFiles;
 
 use crate::events::{Reading, Tables};
-use crate::{Failure, Outcome, setup};
+use crate::{Failure, Outcome, setup, terminal};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("place").requires("events")))]
@@ -64,7 +64,7 @@ impl Explain {
             Some(path) => self.of_file(&weigher, path)?,
             None => self.of_options(&weigher)?,
         };
-        Ok(io::stdout().write_all(text.as_bytes())?)
+        Ok(terminal::out().write_all(text.as_bytes())?)
     }
 
     fn of_options(&self, weigher: &Weigher) -> Result<String, Failure> {

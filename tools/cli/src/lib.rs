@@ -11,13 +11,16 @@ mod plot;
 mod setup;
 mod show;
 mod simulate;
+mod terminal;
 mod weigh;
 
 use std::error::Error;
 use std::ffi::OsString;
-use std::io;
+use std::io::{self, Write};
 
 use clap::{Parser, Subcommand};
+use unprescale_compiler::printable::is_unprintable;
+use unprescale_io::all_or_none;
 
 /// Bad input.
 type Failure = Box<dyn Error + Send + Sync>;
@@ -75,17 +78,28 @@ impl Command {
 /// Runs the command line, whose first word is the program's name, and returns the exit status:
 /// 0, 1 for bad input, or 2 for bad usage.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let arguments = match Arguments::try_parse_from(arguments) {
+    let words = Vec::from_iter(arguments);
+    let arguments = match Arguments::try_parse_from(&words) {
         Ok(arguments) => arguments,
         Err(usage) => {
             // A closed pipe is the only way to fail here, and it ends quietly.
-            let _ = usage.print();
+            _ = match words
+                .iter()
+                .any(|word| word.to_string_lossy().contains(is_unprintable))
+            {
+                // The message quotes the word at fault.
+                true if usage.use_stderr() => write!(terminal::err(), "{usage}"),
+                _ => usage.print(),
+            };
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
-    match arguments.command.run() {
+    let run = || match arguments.command.run() {
+        Err(error) if is_closed_pipe(&*error) => Ok(()),
+        outcome => outcome,
+    };
+    match all_or_none(run) {
         Ok(()) => 0,
-        Err(error) if is_closed_pipe(&*error) => 0,
         Err(error) => {
             events::tell("error", &error.to_string());
             1

@@ -1,14 +1,14 @@
 //! `unprescale plot`: the probability to be recorded, and each chain's share, along a variable.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
 use unprescale_studies::{By, Fixed, Scan, Titles};
 
 use crate::document::{Document, svg};
-use crate::events::{tell, with_hint};
-use crate::{Outcome, setup};
+use crate::events::{read_runs, tell, with_hint};
+use crate::{Outcome, setup, terminal};
 
 #[derive(Args)]
 pub struct Plot {
@@ -73,8 +73,7 @@ impl Wording {
 impl Plot {
     pub fn run(self) -> Outcome {
         let engine = setup::engine(&self.setup)?;
-        let runs = self.runs.as_ref().map(|path| engine.read_runs(path));
-        let runs = runs.transpose()?;
+        let runs = read_runs(&engine, self.runs.as_deref())?;
         let protected = Vec::from_iter(self.runs.into_iter().chain([self.setup]));
         let plot = Document::start(self.output, &protected)?;
 
@@ -86,9 +85,9 @@ impl Plot {
             curves.choose(&self.chains)?;
         }
         if self.csv {
-            write!(io::stdout(), "{}", curves.table().to_csv())?;
+            write!(terminal::out(), "{}", curves.table().to_csv())?;
         } else if plot.is_none() {
-            write!(io::stdout(), "{}", curves.table())?;
+            write!(terminal::out(), "{}", curves.table())?;
         }
         curves.notes().iter().for_each(|note| tell("note", note));
         for warning in curves.warnings() {

@@ -1,16 +1,15 @@
 //! `unprescale show`: one view of a setup.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use unprescale::TableError;
-use unprescale::rows::Rows;
 use unprescale_compiler::view::{self, View};
 use unprescale_compiler::{Compiled, Source, emit};
 use unprescale_engine::Engine;
 
-use crate::Outcome;
+use crate::events::read_rows;
+use crate::{Failure, Outcome, terminal};
 
 #[derive(Args)]
 pub struct Show {
@@ -70,12 +69,12 @@ impl Show {
         let has_method = matches!(self.form, Form::Text | Form::Patterns | Form::Latex);
         if self.method != Method::Inclusion && !has_method {
             writeln!(
-                io::stderr(),
+                terminal::err(),
                 "note: this view is the same for every --method"
             )?;
         }
         if self.runs.is_some() && self.form != Form::Cpp {
-            writeln!(io::stderr(), "note: only --as cpp uses --runs")?;
+            writeln!(terminal::err(), "note: only --as cpp uses --runs")?;
         }
         let output = match self.form {
             Form::Text => view.text(),
@@ -86,12 +85,12 @@ impl Show {
             Form::Cpp => cpp_header(view.compiled(), self.runs.as_deref())?,
             Form::Stats => view.stats(),
         };
-        Ok(io::stdout().write_all(output.as_bytes())?)
+        Ok(terminal::out().write_all(output.as_bytes())?)
     }
 }
 
-fn cpp_header(compiled: &Compiled, runs: Option<&Path>) -> Result<String, TableError> {
+fn cpp_header(compiled: &Compiled, runs: Option<&Path>) -> Result<String, Failure> {
     let engine = Engine::new(compiled.clone());
-    let rows = runs.map(|path| Rows::read(path, engine.layout()));
-    Ok(engine.cpp_header(rows.transpose()?.as_ref()))
+    let rows = read_rows(runs, engine.layout())?;
+    Ok(engine.cpp_header(rows.as_ref()))
 }

@@ -1,6 +1,6 @@
 //! `unprescale simulate`: the events that a setup's trigger would record.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZero;
 use std::path::PathBuf;
 
@@ -9,8 +9,8 @@ use unprescale_io::Target;
 use unprescale_studies::{Downscaling, Draw, Originals, Simulation, simulate};
 
 use crate::document::{Document, distinct};
-use crate::events::with_hint;
-use crate::{Outcome, setup};
+use crate::events::{Naming, read_runs, with_hint};
+use crate::{Outcome, setup, terminal};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("source").required(true).args(["originals", "events"])))]
@@ -45,6 +45,8 @@ pub struct Simulate {
     /// Write the original events too, for `compare --truth`
     #[arg(long, value_name = "FILE")]
     truth_output: Option<PathBuf>,
+    #[command(flatten)]
+    naming: Naming,
     /// The number of threads, which changes no result [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
@@ -76,11 +78,7 @@ fn count(text: &str) -> Result<u64, &'static str> {
 impl Simulate {
     pub fn run(self) -> Outcome {
         let engine = setup::engine(&self.setup)?;
-        let runs = self
-            .runs
-            .as_ref()
-            .map(|path| engine.read_runs(path))
-            .transpose()?;
+        let runs = read_runs(&engine, self.runs.as_deref())?;
         let protected: Vec<PathBuf> = self
             .originals
             .iter()
@@ -98,7 +96,7 @@ impl Simulate {
 
         let originals = match self.events {
             Some(events) => Originals::Drawn(events, self.draw),
-            None => Originals::Files(self.originals),
+            None => Originals::Files(self.naming.files(&self.originals)?),
         };
         let mut simulation = Simulation::new(originals, self.seed);
         simulation.downscaling = match self.counters {
@@ -122,7 +120,7 @@ impl Simulate {
         }
         if !self.quiet {
             writeln!(
-                io::stderr(),
+                terminal::err(),
                 "recorded {} of {} original events",
                 simulated.recorded,
                 simulated.original

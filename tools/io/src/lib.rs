@@ -35,7 +35,7 @@ pub use error::FileError;
 pub use events::{Batch, Lists, Need, ObjectLists, Plan, Role, Selection, Source};
 pub use extend::Extension;
 pub use formats::root::{RootFormat, supply_root};
-pub use input::Inputs;
+pub use input::{EventFiles, Inputs};
 pub use output::{AtomicFile, Harmless, Target, all_or_none, destination};
 pub use traits::{Encoded, Heading, ReadEvents, WriteEvents};
 pub use weigh::{WeighFiles, WeighFilesError};

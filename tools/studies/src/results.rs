@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use unprescale_compiler::printable::printable;
 use unprescale_engine::text::short;
+use unprescale_io::text_cell;
 
 /// Rows of cells under a header. It displays as aligned text.
 #[derive(Clone, Debug)]
@@ -28,20 +29,8 @@ impl ResultTable {
     /// The table as CSV, with all digits. Text that a spreadsheet would run as a formula gets a `'`
     /// before it.
     pub fn to_csv(&self) -> String {
-        let field = |text: String| match text.contains([',', ';', '"']) {
-            true => format!("\"{}\"", text.replace('"', "\"\"")),
-            false => text,
-        };
-        let line =
-            |cells: Vec<String>| cells.into_iter().map(field).collect::<Vec<_>>().join(",") + "\n";
-        let inert = |text: &str| match text.trim_start().starts_with(['=', '+', '-', '@']) {
-            true => format!("'{text}"),
-            false => text.to_owned(),
-        };
-        self.lines(|number| format!("{number:?}"), inert)
-            .into_iter()
-            .map(line)
-            .collect()
+        let lines = self.lines(|number| format!("{number:?}"), text_cell);
+        lines.iter().map(|cells| cells.join(",") + "\n").collect()
     }
 
     fn lines(&self, write: fn(f64) -> String, guard: fn(&str) -> String) -> Vec<Vec<String>> {

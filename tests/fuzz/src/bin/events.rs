@@ -9,18 +9,19 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use unprescale::rows::Rows;
-use unprescale_io::WeighFiles;
 use unprescale_compiler::compile;
-use unprescale_io::{Extension, FileError, Inputs, Target};
 use unprescale_engine::weigh::Weigher;
 use unprescale_engine::{Engine, Method};
 use unprescale_fuzz::{assert_readable, target, unless_refused};
+use unprescale_io::WeighFiles;
+use unprescale_io::{Extension, FileError, Inputs, Target};
 
 const SETUP: &str = r#"setup s {
     var pt as "Jet_pt[0]";
     flag good;
+    objects muon { var eta; leg mu { efficiency: 0.5, expected: eta < 2, matched: true } }
     item a;
-    item b { efficiency: fermi(pt, 20, 3), expected: good }
+    item b { efficiency: fermi(pt, 20, 3), expected: good, requires: has(mu) }
 }"#;
 const RUNS: &str = "run,block,a,b\n1,0,2,3\n1,5,4,0\n2,0,1,1\n";
 
@@ -34,7 +35,7 @@ static WEIGHER: LazyLock<Weigher> = LazyLock::new(|| {
 target!(run);
 
 fn run(bytes: &[u8]) -> Option<()> {
-    if bytes.starts_with(b"PAR1") {
+    if bytes.starts_with(b"PAR") {
         return None;
     }
     let folder = tempfile::tempdir().unwrap();
@@ -67,9 +68,13 @@ fn events(inputs: &Inputs) -> Result<Vec<String>, FileError> {
         let batch = batch?;
         events.extend((0..batch.len()).map(|i| {
             let bits = (batch.actual[i], batch.raw[i], batch.flags[0][i]);
-            // The sum makes 0 of -0.
+            let muons = &batch.objects[0];
+            let muons = (muons.offsets[i]..muons.offsets[i + 1])
+                .map(|muon| (muons.vars[0][muon] + 0.0, muons.flags[0][muon]));
+            let muons = Vec::from_iter(muons);
+            // The sums make 0 of -0.
             format!(
-                "{}:{} {:e} {bits:?}",
+                "{}:{} {:e} {bits:?} {muons:?}",
                 batch.run[i],
                 batch.block[i],
                 batch.vars[0][i] + 0.0

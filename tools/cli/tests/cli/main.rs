@@ -2,6 +2,7 @@
 
 mod cpp;
 mod docs;
+mod files;
 mod import;
 mod inspect;
 mod render;

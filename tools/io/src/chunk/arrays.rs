@@ -150,10 +150,9 @@ pub(crate) fn numbers(array: &ArrayRef) -> Option<Vec<f64>> {
         DataType::Float32 => array.as_primitive::<Float32Type>().values().iter().map(|&value| value.into()).collect(),
         DataType::Float16 => array.as_primitive::<Float16Type>().values().iter().map(|&value| value.into()).collect(),
         DataType::Boolean => array.as_boolean().values().iter().map(f64::from).collect(),
-        DataType::Decimal128(..) => {
-            let decimals = array.as_primitive::<Decimal128Type>();
-            (0..array.len()).map(|row| decimals.value_as_string(row).parse().ok()).collect::<Option<_>>()?
-        }
+        DataType::Decimal32(..) => decimals::<Decimal32Type>(array)?,
+        DataType::Decimal64(..) => decimals::<Decimal64Type>(array)?,
+        DataType::Decimal128(..) => decimals::<Decimal128Type>(array)?,
         DataType::Null => vec![f64::NAN; array.len()],
         _ => return None,
     );
@@ -163,4 +162,10 @@ pub(crate) fn numbers(array: &ArrayRef) -> Option<Vec<f64>> {
             .for_each(|row| numbers[row] = f64::NAN);
     }
     Some(numbers)
+}
+
+/// By way of their digits, which rounds correctly.
+fn decimals<T: DecimalType>(array: &dyn Array) -> Option<Vec<f64>> {
+    let number = |row| array.as_primitive::<T>().value_as_string(row).parse().ok();
+    (0..array.len()).map(number).collect()
 }

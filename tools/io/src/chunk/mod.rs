@@ -9,6 +9,7 @@ pub(crate) mod arrays;
 pub(crate) mod cells;
 mod from_arrays;
 mod from_text;
+pub(crate) mod join;
 mod piece;
 pub(crate) mod print;
 pub(crate) mod typing;

@@ -7,6 +7,7 @@ use arrow_schema::{Field, Schema};
 use unprescale::csv::{self, Format, Place, Record};
 
 use super::from_arrays::Arrays;
+use super::join::conform;
 use super::print::{Copier, OpenRows};
 use super::typing::Builder;
 use super::values::Values;
@@ -101,10 +102,20 @@ impl Piece {
                 (batch, arrays.collect())
             }
         };
-        let or_nulls = |(array, field): (Option<ArrayRef>, &Field)| {
-            array.unwrap_or_else(|| new_null_array(field.data_type(), batch.len()))
-        };
-        let arrays = kept.into_iter().zip(fields).map(or_nulls).collect();
+        let mut arrays = Vec::new();
+        for (array, field) in kept.into_iter().zip(fields) {
+            let changed = || {
+                FileError::column(
+                    &file.name,
+                    field.name(),
+                    "its type changed while the file was read",
+                )
+            };
+            arrays.push(match array {
+                Some(array) => conform(&array, field.data_type()).ok_or_else(changed)?,
+                None => new_null_array(field.data_type(), batch.len()),
+            });
+        }
         Ok((batch, arrays))
     }
 

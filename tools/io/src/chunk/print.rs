@@ -114,6 +114,9 @@ impl<'a> Copier<'a> {
                 .bytes()
                 .iter()
                 .fold(false, |any, &byte| any | special(byte));
+        // A cell that starts with `#` needs quotes once it comes first.
+        let moves_first = matches!(file.kept.first(), Some(Some(source)) if source.column > 0);
+        let plain = plain && !(moves_first && chunk.bytes().contains(&b'#'));
         let mut spans = Vec::new();
         for &source in &file.kept {
             let span = match (source, spans.last_mut()) {
@@ -173,19 +176,27 @@ fn print_cell(cell: Cell, out: &mut Vec<u8>) {
 /// A name of the user's as one cell of CSV that we compose: quoted if need be, and never a formula
 /// to a spreadsheet. Our readers find a column under such a heading.
 pub fn text_cell(text: &str) -> String {
-    let mut cell = Vec::new();
-    print_text(&guarded(text), &mut cell);
+    let (text, mut cell) = (guarded(text), Vec::new());
+    // A spreadsheet that splits at semicolons or tabs would start a cell after one.
+    match text.contains([';', '\t']) {
+        true => print_quoted(&text, &mut cell),
+        false => print_text(&text, &mut cell),
+    }
     String::from_utf8(cell).expect("it is made of text")
 }
 
 pub(crate) fn print_text(text: &str, out: &mut Vec<u8>) {
     if text.contains([',', '"', '\n', '\r', '#']) || text.trim() != text {
-        out.push(b'"');
-        out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
-        out.push(b'"');
+        print_quoted(text, out);
     } else {
         out.extend_from_slice(text.as_bytes());
     }
+}
+
+fn print_quoted(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+    out.push(b'"');
 }
 
 #[inline]
@@ -258,6 +269,8 @@ fn printer(array: &ArrayRef) -> Option<Printer<'_>> {
             let numbers = numbers(array)?;
             boxed(move |row, out| print_number(numbers[row], out))
         }
+        DataType::Decimal32(..) => boxed(|row, out| print_text(&array.as_primitive::<Decimal32Type>().value_as_string(row), out)),
+        DataType::Decimal64(..) => boxed(|row, out| print_text(&array.as_primitive::<Decimal64Type>().value_as_string(row), out)),
         DataType::Decimal128(..) => boxed(|row, out| print_text(&array.as_primitive::<Decimal128Type>().value_as_string(row), out)),
         DataType::Utf8 => boxed(|row, out| print_text(array.as_string::<i32>().value(row), out)),
         DataType::LargeUtf8 => boxed(|row, out| print_text(array.as_string::<i64>().value(row), out)),

@@ -96,7 +96,7 @@ impl Selection {
 
     /// What to do about an error, if it is that a raw bit has no column.
     pub fn help(&self, error: &TableError) -> Option<&'static str> {
-        let help = "an item without an `efficiency` is observed, and needs its raw bit; where the events have none, give it an `efficiency`";
+        let help = "an item without an `efficiency` is observed, and needs its raw bit; where the events call it otherwise, give it an alias, and where they have none, give it an `efficiency`";
         (!self.is_simulated && self.lacks(error, &self.raw)).then_some(help)
     }
 
@@ -105,8 +105,13 @@ impl Selection {
         self.lacks(error, &self.actual)
     }
 
-    /// Every name that may be looked up in a header.
-    pub fn wanted(&self) -> Vec<&str> {
+    /// The names with an alias that are none of those that may be read.
+    pub fn idle_aliases(&self) -> impl Iterator<Item = &str> {
+        let aliased = self.aliases.iter().map(|(name, _)| name.as_str());
+        aliased.filter(|&aliased| self.names().all(|name| name != aliased))
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
         let bits = self
             .actual
             .iter()
@@ -115,14 +120,33 @@ impl Selection {
         let lists = self.objects.iter().flat_map(Lists::columns);
         let named =
             (self.vars.iter().chain(&self.flags).chain(bits).chain(lists)).map(String::as_str);
+        ["run", "block", "luminosityBlock"].into_iter().chain(named)
+    }
+
+    /// Every name that may be looked up in a header.
+    pub fn wanted(&self) -> Vec<&str> {
         let mut wanted = Vec::new();
-        for name in ["run", "block", "luminosityBlock"].into_iter().chain(named) {
+        for name in self.names() {
             let name = self.column(name);
             let word = packed_bit(name).map(|(word, _)| word);
             let list = list_entry(word.unwrap_or(name)).map(|(list, _)| list);
             wanted.extend([Some(name), word, list].into_iter().flatten());
         }
         wanted
+    }
+
+    /// Whether a column of this name is read, in whatever letter case.
+    pub(crate) fn reads(&self, column: &str) -> bool {
+        let is_it = |name: &str| name.eq_ignore_ascii_case(column);
+        let needs = [
+            ("run", self.run),
+            ("block", self.block),
+            ("luminosityBlock", self.block),
+        ];
+        match needs.iter().find(|(name, _)| is_it(self.column(name))) {
+            Some(&(_, need)) => need != Need::No,
+            None => self.wanted().into_iter().any(is_it),
+        }
     }
 
     /// What the files call a name.

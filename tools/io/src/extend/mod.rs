@@ -14,6 +14,7 @@ use unprescale_compiler::setup::list_entry;
 use unprescale_engine::parallel::in_order;
 
 use crate::chunk::Piece;
+use crate::chunk::join::widen;
 use crate::error::FileError;
 use crate::events::Batch;
 use crate::input::{Column, Inputs, flatten};
@@ -48,6 +49,15 @@ impl<'a> Extension<'a> {
         let keep = keep.or((target.encoding == Encoding::Root).then_some(&[]));
         let converts_lists = keep.is_some() || !inputs.selection.objects.is_empty();
         let chosen = inputs.columns.choose(keep, &added)?;
+        if target.encoding == Encoding::Parquet
+            && let Some((column, name)) = namesake(&chosen, added.iter())
+        {
+            return Err(FileError::column(
+                &inputs.columns.files(),
+                column,
+                mistaken_for(name),
+            ));
+        }
         let (kept, left_out) = match target.encoding.is_text() {
             true => flatten(chosen, converts_lists),
             false => (chosen, Vec::new()),
@@ -90,6 +100,11 @@ impl<'a> Extension<'a> {
                 "these columns are empty for the files that lack them: {names}"
             ));
         }
+        if let Some((column, name)) = namesake(&self.kept, self.added.iter().map(Field::name))
+            && self.target.encoding.is_text()
+        {
+            notes.push(format!("column `{column}`: {}", mistaken_for(name)));
+        }
         notes
     }
 
@@ -117,11 +132,6 @@ impl<'a> Extension<'a> {
             assert!(is_whole, "each event needs a value in each new column");
             Ok((values, result))
         };
-        if target.encoding == Encoding::Parquet
-            && let Some(shape) = inputs.likeness.shape(&names)
-        {
-            return splice::write(inputs, &shape, target, added, work, merge);
-        }
         let is_text = target.encoding.is_text();
         let mut fields = match is_text {
             true => Vec::from_iter(
@@ -131,8 +141,18 @@ impl<'a> Extension<'a> {
             ),
             false => fields::fields(inputs, &kept, converts_lists)?,
         };
+        let keeps_all = inputs.columns.are_all_among(&names);
+        let metadata = inputs.footers.of_output(&fields, &added, keeps_all);
         fields.extend(added);
-        let mut writer = Writer::with_schema(target, Schema::new(fields.clone()))?;
+        if target.encoding == Encoding::Parquet
+            && let Some(shape) = inputs.likeness.shape(&names)
+        {
+            let schema = Schema::new_with_metadata(fields, metadata);
+            return splice::write(inputs, &shape, &schema, target, work, merge);
+        }
+        let fields = Vec::from_iter(fields.iter().map(widen));
+        let mut writer =
+            Writer::with_schema(target, Schema::new_with_metadata(fields.clone(), metadata))?;
         let encoder = writer.encoder();
         let extend = |piece: Piece| -> Result<_, E> {
             if is_text {
@@ -158,6 +178,25 @@ impl<'a> Extension<'a> {
         )?;
         Ok(writer.finish()?)
     }
+}
+
+/// A kept column and a new one whose names differ only in letter case.
+fn namesake<'a>(
+    kept: &'a [Column],
+    mut added: impl Iterator<Item = &'a String>,
+) -> Option<(&'a str, &'a str)> {
+    added.find_map(|name| {
+        let column = kept
+            .iter()
+            .find(|column| column.name.eq_ignore_ascii_case(name))?;
+        Some((column.name.as_str(), name.as_str()))
+    })
+}
+
+fn mistaken_for(name: &str) -> String {
+    format!(
+        "DuckDB and Spark ignore letter case, and would take it for `{name}`; leave it out with --keep, or name the new column with --column"
+    )
 }
 
 /// The first few names and the number of the others, unless there are none.

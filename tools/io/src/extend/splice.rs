@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow_schema::Field;
+use arrow_schema::Schema;
 use unprescale_engine::parallel::in_order;
 
 use crate::chunk::{Content, Piece};
@@ -23,12 +23,12 @@ struct Origin {
 pub(super) fn write<T: Send, E: From<FileError> + Send>(
     inputs: &Inputs,
     shape: &Shape,
+    schema: &Schema,
     target: Target,
-    added: Vec<Field>,
     work: impl Fn(Batch) -> Result<(Vec<Vec<f64>>, T), E> + Sync,
     mut merge: impl FnMut(T) -> Result<(), E>,
 ) -> Result<(), E> {
-    let (mut splice, new_columns) = start_splice(shape, added, target)?;
+    let (mut splice, new_columns) = start_splice(shape, schema, target)?;
     let groups = inputs
         .each_file(|input| groups_of(inputs, input, shape))
         .map(|group| Ok(group?));

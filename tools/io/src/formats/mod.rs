@@ -50,7 +50,7 @@ pub(crate) fn open(path: &Path, selection: &Selection) -> Result<Box<dyn ReadEve
         (is_regular(path).then_some(path)).ok_or_else(|| FileError::format(name, cause))
     };
     Ok(match start[..] {
-        [b'P', b'A', b'R', b'1', ..] => {
+        [b'P', b'A', b'R', b'1' | b'E', ..] => {
             Box::new(parquet::Reader::open(name, seekable("Parquet")?)?)
         }
         [b'r', b'o', b'o', b't', 0] => root::open(name, seekable("ROOT")?, selection)?,

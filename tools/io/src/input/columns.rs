@@ -7,6 +7,7 @@ use unprescale::csv::Header;
 use unprescale_compiler::setup::list_entry;
 
 use crate::chunk::arrays::entry_type;
+use crate::chunk::join::join;
 use crate::chunk::print;
 use crate::error::FileError;
 use crate::events::{EventFile, Role};
@@ -15,13 +16,13 @@ use crate::events::{EventFile, Role};
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
     pub name: String,
-    /// Its name and type in the first file that has it and has types.
+    /// A field that holds it for all files that have types.
     pub stored: Option<Field>,
     /// What the selection reads it as.
     pub role: Option<Role>,
     /// The first CSV file that has it.
     pub in_csv: Option<String>,
-    /// A file in which it has another type than `stored`.
+    /// A file whose type for it does not go with `stored`.
     pub rival: Option<(String, DataType)>,
     /// Whether every file has it.
     pub everywhere: bool,
@@ -32,10 +33,14 @@ pub(crate) struct Column {
 impl Column {
     /// Takes in the type that the column has in one more file.
     pub fn store(&mut self, file: &str, field: &Field) {
-        let stored = (self.stored).get_or_insert_with(|| field.clone().with_name(&self.name));
-        stored.set_nullable(stored.is_nullable() || field.is_nullable());
-        if stored.data_type() != field.data_type() {
-            (self.rival).get_or_insert_with(|| (file.to_owned(), field.data_type().clone()));
+        let Some(stored) = &self.stored else {
+            return self.stored = Some(field.clone().with_name(&self.name));
+        };
+        match join(stored, field) {
+            Some(joined) => self.stored = Some(joined),
+            None => {
+                _ = (self.rival).get_or_insert_with(|| (file.to_owned(), field.data_type().clone()))
+            }
         }
     }
 
@@ -112,6 +117,15 @@ impl Columns {
             });
             self.all.len() - 1
         })
+    }
+
+    /// Whether none is missing from `names`.
+    pub fn are_all_among(&self, names: &[&str]) -> bool {
+        names
+            .iter()
+            .filter(|&&name| self.index.contains_key(name))
+            .count()
+            == self.all.len()
     }
 
     /// The inputs, in a message.

@@ -58,7 +58,7 @@ pub fn destination(path: &Path) -> io::Result<PathBuf> {
     ))
 }
 
-/// Fails if `output` is a file that is among `inputs`, under whatever name.
+/// Fails if `output` is a file that is among `inputs`, under whatever name, or lies in a folder that is.
 pub(super) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> io::Result<()> {
     let own = Identity::of(output);
     if output.is_file()
@@ -70,6 +70,17 @@ pub(super) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> io::Re
             ErrorKind::InvalidInput,
             "it is also an input",
         ));
+    }
+    let place = destination(output).unwrap_or_default();
+    let holds_it = |input: &Path| {
+        input.is_dir()
+            && input
+                .canonicalize()
+                .is_ok_and(|folder| place.starts_with(folder))
+    };
+    if inputs.iter().map(AsRef::as_ref).any(holds_it) {
+        let cause = "it is in the folder of the events, and would be read as a part of them";
+        return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
     Ok(())
 }

@@ -1,3 +1,4 @@
+mod datasets;
 mod lists;
 mod parquet;
 mod supplied;

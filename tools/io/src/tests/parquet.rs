@@ -9,6 +9,7 @@ use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::file::properties::WriterProperties;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
+use crate::chunk::arrays::plain;
 use crate::*;
 
 /// Three events in two row groups.
@@ -63,7 +64,9 @@ fn changed(name: &'static str, array: Option<ArrayRef>) -> Vec<(&'static str, Ar
 }
 
 pub(super) fn write(folder: &Path, name: &str, columns: Vec<(&str, ArrayRef)>) -> PathBuf {
-    let rows = RecordBatch::try_from_iter(columns).unwrap();
+    let described = |(name, array): (_, ArrayRef)| (name, Arc::clone(&array), array.is_nullable());
+    let rows =
+        RecordBatch::try_from_iter_with_nullable(columns.into_iter().map(described)).unwrap();
     let properties = WriterProperties::builder()
         .set_max_row_group_row_count(Some(2))
         .build();
@@ -151,7 +154,8 @@ fn parquet_keeps_every_type_whether_it_is_copied_or_encoded_again() {
             .unwrap(),
         );
         for (name, array) in events() {
-            assert_eq!(&output[name].slice(0, 3), &array, "{name}");
+            // Categories get wider keys.
+            assert_eq!(&plain(&output[name].slice(0, 3)), &plain(&array), "{name}");
         }
         assert_eq!(output["Jet_pt"].null_count(), nulls);
         assert_eq!(
@@ -287,5 +291,62 @@ fn columns_of_csv_get_the_types_that_hold_all_their_cells() {
     assert_eq!(
         output["id"].to_data(),
         StringArray::from(vec!["007", "8"]).into_data()
+    );
+}
+
+#[test]
+fn the_footer_names_only_the_order_that_all_readers_know() {
+    let folder = tempfile::tempdir().unwrap();
+    let whole = write(folder.path(), "whole.parquet", events());
+    let other = write(folder.path(), "other.parquet", changed("Jet_pt", None));
+    let none = events()
+        .into_iter()
+        .map(|(name, array)| (name, array.slice(0, 0)));
+    let empty = write(folder.path(), "empty.parquet", none.collect());
+    for inputs in [vec![whole.clone()], vec![whole, other], vec![empty]] {
+        let output = extend(&inputs, "out.parquet", None).unwrap();
+        let file = SerializedFileReader::new(File::open(output).unwrap()).unwrap();
+        let orders = file.metadata().file_metadata().column_orders().unwrap();
+        assert_eq!(orders.len(), 9);
+        assert!(
+            orders
+                .iter()
+                .all(|order| matches!(order, parquet::basic::ColumnOrder::TYPE_DEFINED_ORDER(_)))
+        );
+        assert!(file.num_row_groups() > 0);
+    }
+}
+
+#[test]
+fn other_spellings_of_a_type_are_joined() {
+    let folder = tempfile::tempdir().unwrap();
+    let pairs = FixedSizeListArray::from_iter_primitive::<Float32Type, _, _>(
+        [Some([Some(5.0), None]), None, Some([Some(6.0); 2])],
+        2,
+    );
+    let mut other = changed("Jet_pt", Some(Arc::new(pairs)));
+    other.retain(|column| !["note", "event"].contains(&column.0));
+    other.push((
+        "note",
+        Arc::new(LargeStringArray::from(vec!["u", "v", "w"])),
+    ));
+    other.push(("event", Arc::new(NullArray::new(3))));
+    let inputs = [
+        write(folder.path(), "a.parquet", events()),
+        write(folder.path(), "b.parquet", other),
+    ];
+    let joined = extend(
+        &inputs,
+        "joined.parquet",
+        Some(&["r*", "l*", "M*", "J*", "a", "note", "event"]),
+    )
+    .unwrap();
+    let text = extend(&[joined], "out.csv", Some(&["Jet_pt", "note", "event"])).unwrap();
+    let text = fs::read_to_string(text).unwrap();
+    assert!(
+        text.ends_with(
+            "[3.5],z,3,31.0\n\"[5.0, null]\",u,,11.0\n,v,,20.0\n\"[6.0, 6.0]\",w,,31.0\n"
+        ),
+        "{text}"
     );
 }

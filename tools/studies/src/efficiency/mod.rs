@@ -8,8 +8,6 @@ mod plot;
 mod question;
 mod report;
 
-use std::path::Path;
-
 use unprescale::TableErrorKind;
 
 pub use count::Count;
@@ -23,7 +21,7 @@ use super::schedule::Schedule;
 use super::{By, StudyError};
 use question::{Question, check_stored};
 use unprescale_engine::{Engine, Mask, Runs};
-use unprescale_io::{Batch, FileError, Inputs, Need, Selection};
+use unprescale_io::{Batch, EventFiles, FileError, Inputs, Need, Selection};
 
 /// The cells into which a bin is cut for the fit, so that wide bins do not flatten the curve.
 const CELLS: usize = 32;
@@ -113,7 +111,7 @@ impl<'a> Measurer<'a> {
         engine: &'a Engine,
         runs: Option<&Runs>,
         measurement: Measurement,
-        files: &[impl AsRef<Path>],
+        files: &EventFiles,
     ) -> Result<Self, StudyError> {
         if !(measurement.confidence > 0.0 && measurement.confidence < 1.0) {
             return Err(StudyError::request(
@@ -266,18 +264,19 @@ impl<'a> Measurer<'a> {
 }
 
 /// A pipe cannot be looked into beforehand, and any other fault shows when the files are opened.
-fn best_bit(raw_column: &str, files: &[impl AsRef<Path>]) -> Bit {
-    let regular: Vec<&Path> = files
-        .iter()
-        .map(AsRef::as_ref)
-        .filter(|file| file.is_file())
-        .collect();
+fn best_bit(raw_column: &str, files: &EventFiles) -> Bit {
+    let regular = Vec::from_iter(
+        files
+            .paths
+            .iter()
+            .filter(|path| path.is_file() || path.is_dir()),
+    );
     let selection = Selection {
         raw: vec![(0, raw_column.to_owned())],
         words: 1,
         ..Selection::default()
     };
-    match Inputs::open(&regular, selection) {
+    match Inputs::open(&regular, files.adapt(selection)) {
         Err(FileError::Table(error))
             if matches!(error.kind(), TableErrorKind::MissingColumn { .. }) =>
         {

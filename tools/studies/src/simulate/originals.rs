@@ -1,7 +1,5 @@
 //! The events before the trigger: read from files, or made up.
 
-use std::path::PathBuf;
-
 use rand_distr::{Binomial, Distribution as _};
 use unprescale_compiler::setup::{Input, Setup};
 
@@ -10,7 +8,7 @@ use super::random::{Purpose, Stream};
 use crate::StudyError;
 use crate::bits::unpack;
 use crate::schedule::Schedule;
-use unprescale_io::{Batch, Inputs, Need, Selection};
+use unprescale_io::{Batch, EventFiles, Inputs, Need, Selection};
 
 /// The most events that are made up: all that a `f64` counts exactly.
 const MAX_EVENTS: u64 = 1 << 53;
@@ -23,7 +21,7 @@ const BATCH: u64 = 4096;
 #[non_exhaustive]
 pub enum Originals {
     /// Files with the vars, flags and observed raw bits. Without a column `run`, each event's run is drawn by luminosity.
-    Files(Vec<PathBuf>),
+    Files(EventFiles),
     /// This many events, shared among the runs by luminosity, with a draw for each var, flag and observed item.
     Drawn(u64, Vec<Draw>),
 }
@@ -92,7 +90,7 @@ impl<'a> Supply<'a> {
         originals: &Originals,
     ) -> Result<Self, StudyError> {
         let kind = match originals {
-            Originals::Files(paths) => {
+            Originals::Files(files) => {
                 let (run, block) = schedule.needs(Need::Optional);
                 let selection = Selection {
                     run,
@@ -100,7 +98,7 @@ impl<'a> Supply<'a> {
                     actual: Vec::new(),
                     ..Selection::of(setup)
                 };
-                Kind::Read(Box::new(Inputs::open(paths, selection)?))
+                Kind::Read(Box::new(files.open(selection)?))
             }
             Originals::Drawn(events, draws) => Kind::Drawn(Drawn::new(
                 setup,

@@ -6,13 +6,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
+use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
+    ParquetRecordBatchReaderBuilder,
 };
+use parquet::file::metadata::ParquetMetaDataReader;
 use unprescale::TableError;
 
-use super::error::decoding;
+use super::error::{cut_short, decoding};
+use crate::chunk::join::widen;
 use crate::chunk::{Chunk, Content};
 use crate::error::FileError;
 use crate::traits::{Columns, Heading, ReadEvents};
@@ -43,7 +47,7 @@ impl Reader {
 
 impl ReadEvents for Reader {
     fn heading(&self) -> Heading {
-        Heading(Columns::Typed(Arc::clone(self.file.metadata.schema())))
+        Heading(Columns::Typed(Arc::clone(&self.file.schema)))
     }
 
     fn next_chunk(&mut self, columns: &[usize]) -> Result<Option<Chunk>, FileError> {
@@ -53,6 +57,13 @@ impl ReadEvents for Reader {
         };
         let arrays = decoder.next_arrays()?;
         Ok(arrays.map(|(columns, _)| Chunk(Content::Arrays(columns))))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let name = &self.file.name;
+        Vec::from_iter(self.file.has_unknown_types.then(|| {
+            format!("{name} names a type that Arrow lacks, such as Polars' Int128, so its columns are taken as Parquet stores them: that one as bytes, and categories as text")
+        }))
     }
 
     fn position(&self) -> u64 {
@@ -65,6 +76,9 @@ impl ReadEvents for Reader {
 pub(crate) struct ParquetFile {
     pub name: String,
     pub metadata: ArrowReaderMetadata,
+    /// The types that the file declares. Categories are decoded with wider keys.
+    pub schema: SchemaRef,
+    has_unknown_types: bool,
     path: PathBuf,
     pub size: u64,
 }
@@ -73,12 +87,32 @@ impl ParquetFile {
     fn open(name: &str, path: &Path) -> Result<Self, FileError> {
         let unreadable = |error| TableError::io(name, &error);
         let file = File::open(path).map_err(unreadable)?;
-        let metadata = decoding(name, || {
-            ArrowReaderMetadata::load(&file, Default::default())
-        })?;
+        let footer = decoding(name, || {
+            ParquetMetaDataReader::new().parse_and_finish(&file)
+        });
+        let footer = Arc::new(footer.map_err(|error| cut_short(name, &file).unwrap_or(error))?);
+        let with = |options| {
+            decoding(name, || {
+                ArrowReaderMetadata::try_new(Arc::clone(&footer), options)
+            })
+        };
+        // Arrow's types are a hint beside Parquet's own, and Polars has some that Arrow does not.
+        let hinted = with(ArrowReaderOptions::new());
+        let has_unknown_types = hinted.is_err();
+        let mut metadata =
+            hinted.or_else(|_| with(ArrowReaderOptions::new().with_skip_arrow_metadata(true)))?;
+        let schema = Arc::clone(metadata.schema());
+        let wide = Schema::new(Vec::from_iter(
+            schema.fields().iter().map(|field| widen(field)),
+        ));
+        if wide.fields != schema.fields {
+            metadata = with(ArrowReaderOptions::new().with_schema(Arc::new(wide)))?;
+        }
         Ok(Self {
             name: name.to_owned(),
             metadata,
+            schema,
+            has_unknown_types,
             path: path.to_owned(),
             size: file.metadata().map_err(unreadable)?.len(),
         })

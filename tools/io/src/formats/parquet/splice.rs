@@ -10,7 +10,7 @@ use std::io;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array};
-use arrow_schema::{Field, Schema, SchemaRef};
+use arrow_schema::{Fields, Schema, SchemaRef};
 use parquet::arrow::arrow_writer::{
     ArrowColumnChunk, ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves,
 };
@@ -18,11 +18,12 @@ use parquet::arrow::{ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata}
 use parquet::basic::Compression;
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::{ColumnChunkMetaData, KeyValue};
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{SchemaDescPtr, Type, TypePtr};
 
 use super::error::unwritable;
+use super::footer::{self, Sink};
 use super::read::ParquetFile;
 use super::write::properties;
 use crate::error::FileError;
@@ -31,28 +32,21 @@ use crate::output::Target;
 /// The new columns of a whole row group are held in memory, so files with larger groups are encoded again.
 const MAX_GROUP_ROWS: u64 = 1 << 21;
 
-/// Awkward Array refuses a file with a column that this entry does not list.
-const STALE_METADATA: &str = "awkward_array_metadata";
-
-/// What all inputs have in common.
+/// How all inputs store their columns.
 #[derive(Default)]
 pub(crate) enum Likeness {
     #[default]
     NoFiles,
-    /// All are Parquet. The schemas are those of the first, and `shared` the columns that all store alike.
+    /// All are Parquet. The schema is that of the first, and `shared` the columns that all store alike.
     Parquet {
-        arrow: SchemaRef,
         stored: SchemaDescPtr,
         shared: HashMap<String, usize>,
     },
     Mixed,
 }
 
-/// The kept columns, as Arrow and as Parquet see them.
-pub(crate) struct Shape {
-    arrow: Schema,
-    stored: Vec<TypePtr>,
-}
+/// The kept columns, as Parquet stores them.
+pub(crate) struct Shape(Vec<TypePtr>);
 
 impl Likeness {
     /// Takes in one more input, which is `None` if it is in another format.
@@ -61,32 +55,22 @@ impl Likeness {
             Some(file) if file.groups().all(|rows| rows <= MAX_GROUP_ROWS) => file,
             _ => return *self = Self::Mixed,
         };
-        let (own_arrow, own) = (
-            file.metadata.schema(),
-            file.metadata.parquet_schema().root_schema().get_fields(),
-        );
+        let own = file.metadata.parquet_schema().root_schema().get_fields();
         let columns = columns_of(file);
         match self {
-            _ if columns.len() != own.len() || columns.len() != own_arrow.fields().len() => {
+            _ if columns.len() != own.len() || columns.len() != file.schema.fields().len() => {
                 *self = Self::Mixed
             }
             Self::NoFiles => {
                 let stored = file.metadata.metadata().file_metadata().schema_descr_ptr();
                 *self = Self::Parquet {
-                    arrow: Arc::clone(own_arrow),
                     stored,
                     shared: columns,
                 };
             }
-            Self::Parquet {
-                arrow,
-                stored,
-                shared,
-            } => shared.retain(|name, &mut first| {
-                let alike = |&column: &usize| {
-                    own[column] == stored.root_schema().get_fields()[first]
-                        && own_arrow.field(column).data_type() == arrow.field(first).data_type()
-                };
+            Self::Parquet { stored, shared } => shared.retain(|name, &mut first| {
+                let alike =
+                    |&column: &usize| own[column] == stored.root_schema().get_fields()[first];
                 columns.get(name).is_some_and(alike)
             }),
             Self::Mixed => {}
@@ -95,31 +79,15 @@ impl Likeness {
 
     /// `None` unless these columns can be copied from every file.
     pub fn shape(&self, names: &[&str]) -> Option<Shape> {
-        let Self::Parquet {
-            arrow,
-            stored,
-            shared,
-        } = self
-        else {
+        let Self::Parquet { stored, shared } = self else {
             return None;
         };
-        let columns: Vec<usize> = names
-            .iter()
-            .map(|&name| shared.get(name).copied())
-            .collect::<Option<_>>()?;
-        let mut kept = arrow.project(&columns).ok()?;
-        if columns.len() < arrow.fields().len() {
-            // It may describe columns that are gone.
-            kept.metadata = Default::default();
-        }
-        kept.metadata.remove(STALE_METADATA);
-        Some(Shape {
-            arrow: kept,
-            stored: columns
-                .iter()
-                .map(|&column| Arc::clone(&stored.root_schema().get_fields()[column]))
-                .collect(),
-        })
+        let column = |&name| {
+            Some(Arc::clone(
+                &stored.root_schema().get_fields()[*shared.get(name)?],
+            ))
+        };
+        names.iter().map(column).collect::<Option<_>>().map(Shape)
     }
 }
 
@@ -141,25 +109,26 @@ impl Shape {
         (0..schema.num_columns())
             .for_each(|leaf| leaves[schema.get_column_root_idx(leaf)].push(leaf));
         let mut chunks = Vec::new();
-        for field in self.arrow.fields() {
+        for field in &self.0 {
             chunks.extend(&leaves[*columns.get(field.name())?]);
         }
         Some(chunks)
     }
 }
 
-/// Starts a file of the kept and the `added` columns.
+/// Starts a file of this `schema`: the kept columns, and then the new ones.
 pub(crate) fn start_splice(
     shape: &Shape,
-    added: Vec<Field>,
+    schema: &Schema,
     target: Target,
 ) -> Result<(Splice, NewColumns), FileError> {
     let name = target.name.clone();
-    let (file, factory) = start(shape, &added, target).map_err(unwritable(&name))?;
+    let added = Arc::new(Schema::new(&schema.fields()[shape.0.len()..]));
+    let (file, factory) = start(shape, schema, &added, target).map_err(unwritable(&name))?;
     let columns = NewColumns {
         name: name.clone(),
         factory,
-        fields: added,
+        fields: added.fields.clone(),
     };
     Ok((Splice { name, file }, columns))
 }
@@ -167,58 +136,34 @@ pub(crate) fn start_splice(
 /// The writer of the file, and the maker of writers for the new columns.
 fn start(
     shape: &Shape,
-    added: &[Field],
+    schema: &Schema,
+    added: &SchemaRef,
     target: Target,
-) -> Result<(SerializedFileWriter<Target>, ArrowRowGroupWriterFactory), ParquetError> {
-    let properties = || {
-        properties()
-            .set_compression(Compression::SNAPPY)
-            .set_dictionary_enabled(false)
-    };
-    let alone = Arc::new(Schema::new(added.to_vec()));
+) -> Result<(SerializedFileWriter<Sink>, ArrowRowGroupWriterFactory), ParquetError> {
+    let mut properties = (properties(schema).set_compression(Compression::SNAPPY))
+        .set_dictionary_enabled(false)
+        .build();
     let root = ArrowSchemaConverter::new()
-        .convert(&alone)?
+        .convert(added)?
         .root_schema_ptr();
-    let fields = shape
-        .stored
-        .iter()
-        .chain(root.get_fields())
-        .cloned()
-        .collect();
+    let fields = shape.0.iter().chain(root.get_fields()).cloned().collect();
     let factory = ArrowRowGroupWriterFactory::try_new(
-        &SerializedFileWriter::new(io::sink(), root, Arc::new(properties().build()))?,
-        alone,
+        &SerializedFileWriter::new(io::sink(), root, Arc::new(properties.clone()))?,
+        Arc::clone(added),
     )?;
-
-    let mut arrow = shape.arrow.clone();
-    arrow.fields = arrow
-        .fields
-        .iter()
-        .cloned()
-        .chain(added.iter().cloned().map(Arc::new))
-        .collect();
-    let mut pairs: Vec<_> = arrow
-        .metadata
-        .iter()
-        .map(|(key, value)| KeyValue::new(key.clone(), value.clone()))
-        .collect();
-    pairs.sort_by(|a, b| a.key.cmp(&b.key));
-    let mut properties = properties().set_key_value_metadata(Some(pairs)).build();
-    add_encoded_arrow_schema_to_metadata(&arrow, &mut properties);
+    add_encoded_arrow_schema_to_metadata(schema, &mut properties);
     let root = Type::group_type_builder("schema")
         .with_fields(fields)
         .build()?;
-    Ok((
-        SerializedFileWriter::new(target, Arc::new(root), Arc::new(properties))?,
-        factory,
-    ))
+    let file = SerializedFileWriter::new(Sink::new(target), Arc::new(root), Arc::new(properties))?;
+    Ok((file, factory))
 }
 
 /// Encodes the new columns of row groups, on any thread.
 pub(crate) struct NewColumns {
     name: String,
     factory: ArrowRowGroupWriterFactory,
-    fields: Vec<Field>,
+    fields: Fields,
 }
 
 impl NewColumns {
@@ -264,7 +209,7 @@ impl NewGroup<'_> {
 /// The file that is being written.
 pub(crate) struct Splice {
     name: String,
-    file: SerializedFileWriter<Target>,
+    file: SerializedFileWriter<Sink>,
 }
 
 impl Splice {
@@ -306,8 +251,7 @@ impl Splice {
     }
 
     pub fn finish(self) -> Result<(), FileError> {
-        let target = self.file.into_inner().map_err(unwritable(&self.name))?;
-        target.commit()
+        footer::finish(self.file)
     }
 }
 
