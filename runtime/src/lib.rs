@@ -29,6 +29,7 @@
 //! setup, and its `Bits` has the methods of [`BitSet`]. A [`Tally`] sums the weights.
 
 mod bits;
+mod closure;
 mod counter;
 #[doc(hidden)]
 pub mod csv;
@@ -53,6 +54,7 @@ mod tally;
 mod weighers;
 
 pub use bits::BitSet;
+pub use closure::{ClosureReport, Comparison, ItemBits};
 pub use csv::{TableError, TableErrorKind};
 pub use error::{Error, Invalid};
 pub use events::{Offsets, VarColumn};
@@ -87,6 +89,7 @@ macro_rules! include_setup {
 pub mod internal {
     pub use crate::__bit_set as bit_set;
     pub use crate::bits::{item, write_names};
+    pub use crate::closure::{ClosureColumns, ClosurePlan, ClosureSums};
     pub use crate::counter::{MOST_OUTCOMES, Outcome, outcomes};
     pub use crate::events::{
         EventColumns, Events, MOST_OBJECTS, ObjectColumns, ObjectLanes, Words,

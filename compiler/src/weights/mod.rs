@@ -14,6 +14,7 @@
 //! Given the choice, an event's *shifts* are linear too, so an average takes their mean as well.
 
 mod acceptance;
+mod closure;
 mod faults;
 mod keys;
 mod methods;
@@ -21,6 +22,7 @@ mod range;
 mod readings;
 
 use self::acceptance::Acceptance;
+pub use self::closure::{ClosureBits, Pair, pairs};
 pub use self::faults::{Fault, FaultKind};
 pub use self::keys::Keys;
 use self::methods::Builder;
@@ -35,6 +37,8 @@ use crate::setup::{Setup, Source};
 /// All that is asked of an event.
 #[derive(Clone, Debug)]
 pub struct Weights {
+    /// Where each item's actual bit counts: its expected bit, with the matching of objects.
+    pub expected: Vec<Node>,
     /// Whether each chain has accepted the event.
     pub accepts: Vec<Node>,
     /// Whether any has.
@@ -58,6 +62,8 @@ pub struct Weights {
     pub scale_factor: Method,
     /// Present where the probabilities read an event only through bits.
     pub keys: Option<Keys>,
+    /// What the closure test reads from the event's bits.
+    pub closure: ClosureBits,
 }
 
 impl Weights {
@@ -125,6 +131,8 @@ impl Weights {
                 circuit,
                 [&inclusion, &exclusion].into_iter().chain(&division),
             ),
+            closure: ClosureBits::new(setup, circuit, &accepts, &expected),
+            expected,
             accepts,
             accepted,
             faults,

@@ -9,7 +9,7 @@ use unprescale::csv::Place;
 use unprescale::internal::Method;
 use unprescale_engine::explain::{Explanation, GivenEvent};
 use unprescale_engine::weigh::Weigher;
-use unprescale_io::WeighFiles;
+use unprescale_io::{Need, WeighFiles};
 
 use crate::events::{Reading, Tables};
 use crate::{Failure, Outcome, setup, terminal};
@@ -37,29 +37,51 @@ pub struct Explain {
     /// The event's luminosity block
     #[arg(long, value_name = "N", group = "given")]
     block: Option<u32>,
-    /// The value of a var or flag; each needs one
-    #[arg(long, value_name = "NAME=VALUE,...", value_delimiter = ',', value_parser = assignment, group = "given")]
-    set: Vec<(String, String)>,
+    /// The value of a var or flag; each needs one. Those of objects are lists: muon.pt=[44,23]
+    #[arg(long, value_name = "NAME=VALUE,...", value_parser = assignments, group = "given")]
+    set: Vec<Assignments>,
     /// The items whose actual bits are set
     #[arg(long, value_name = "ITEM,...", value_delimiter = ',', group = "given")]
     actual: Vec<String>,
     /// The observed items whose raw bits are set
     #[arg(long, value_name = "ITEM,...", value_delimiter = ',', group = "given")]
     raw: Vec<String>,
+    /// The event is simulated: show its scale factor. It needs no raw bits, and no run
+    #[arg(long, conflicts_with = "raw")]
+    simulated: bool,
     #[command(flatten)]
     reading: Reading,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.trim().into(), value.into()))
+/// Names and their values.
+#[derive(Clone)]
+struct Assignments(Vec<(String, String)>);
+
+/// Splits at the commas outside lists.
+fn assignments(text: &str) -> Result<Assignments, &'static str> {
+    let mut is_in_list = false;
+    let parts = text.split(|character| {
+        is_in_list = character == '[' || is_in_list && character != ']';
+        character == ',' && !is_in_list
+    });
+    let assignment = |part: &str| {
+        let (name, value) = part.split_once('=').ok_or("expected NAME=VALUE")?;
+        Ok((name.trim().into(), value.into()))
+    };
+    parts
+        .map(assignment)
+        .collect::<Result<_, _>>()
+        .map(Assignments)
 }
 
 impl Explain {
     pub fn run(self) -> Outcome {
-        let weigher = self
-            .tables
-            .weigher(&setup::engine(&self.setup)?, Method::Inclusion)?;
+        let method = if self.simulated {
+            Method::ScaleFactor
+        } else {
+            Method::Inclusion
+        };
+        let weigher = self.tables.weigher(&setup::engine(&self.setup)?, method)?;
         let text = match &self.events {
             Some(path) => self.of_file(&weigher, path)?,
             None => self.of_options(&weigher)?,
@@ -68,21 +90,31 @@ impl Explain {
     }
 
     fn of_options(&self, weigher: &Weigher) -> Result<String, Failure> {
-        let number = |number: Option<u32>, is_needed: bool, name| {
-            number
-                .or((!is_needed).then_some(0))
-                .ok_or(format!("the event needs a {name}; give it with --{name}"))
-        };
-        let run = number(self.run, weigher.needs_run(), "run")?;
-        let block = number(self.block, weigher.needs_block(), "block")?;
-        let event = GivenEvent::new(weigher.engine().setup(), &self.set, &self.actual, &self.raw)?;
+        let has_row = self.run.is_some() || !self.simulated;
+        for (number, is_needed, name) in [
+            (self.run, weigher.needs_run(), "run"),
+            (self.block, weigher.needs_block(), "block"),
+        ] {
+            if number.is_none() && is_needed && has_row {
+                return Err(format!("the event needs a {name}; give it with --{name}").into());
+            }
+        }
+        let values = Vec::from_iter(self.set.iter().flat_map(|set| set.0.iter().cloned()));
+        let event = GivenEvent::new(weigher.engine().setup(), &values, &self.actual, &self.raw)?;
+        let numbers = [self.run.as_slice(), self.block.as_slice()];
         Ok(event
-            .with_sample(run, block, |sample| Explanation::new(weigher, sample))?
+            .with_sample(numbers, |sample| Explanation::new(weigher, sample))?
             .to_string())
     }
 
     fn of_file(&self, weigher: &Weigher, path: &Path) -> Result<String, Failure> {
-        let inputs = self.reading.open(&[path.to_owned()], weigher.selection())?;
+        let mut selection = weigher.selection();
+        for need in [&mut selection.run, &mut selection.block] {
+            if self.simulated && *need == Need::Required {
+                *need = Need::Optional;
+            }
+        }
+        let inputs = self.reading.open(&[path.to_owned()], selection)?;
         let place = self
             .row
             .map(|row| Place::Row(row.get()))

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use unprescale::internal::Method;
+use unprescale_engine::weigh::Topics;
 use unprescale_io::WeighFiles;
 use unprescale_io::{Extension, Target};
 
@@ -21,7 +22,7 @@ pub struct Weigh {
     events: Vec<PathBuf>,
     #[command(flatten)]
     tables: Tables,
-    /// How the chains are combined
+    /// How the chains are combined, or what is written in place of a weight
     #[arg(long, default_value = "inclusion")]
     method: MethodName,
     /// Average the probabilities over each period's runs, by luminosity
@@ -36,6 +37,12 @@ pub struct Weigh {
     /// The name of the new column
     #[arg(long, value_name = "NAME", default_value = "weight")]
     column: String,
+    /// Add the columns weight_NAME_up and weight_NAME_down for each declared nuisance
+    #[arg(long)]
+    variations: bool,
+    /// Do not test whether the events' bits agree with the setup
+    #[arg(long)]
+    no_closure: bool,
     /// Write the summary as JSON too
     #[arg(long, value_name = "FILE")]
     summary: Option<PathBuf>,
@@ -57,6 +64,10 @@ enum MethodName {
     Exclusion,
     /// Use the chain that the setup's `division` names
     Division,
+    /// The chance that any chain accepts the event, whatever its actual bits
+    Probability,
+    /// For simulated events: that chance in data over that in simulation
+    ScaleFactor,
 }
 
 impl From<MethodName> for Method {
@@ -65,6 +76,8 @@ impl From<MethodName> for Method {
             MethodName::Inclusion => Self::Inclusion,
             MethodName::Exclusion => Self::Exclusion,
             MethodName::Division => Self::Division,
+            MethodName::Probability => Self::Probability,
+            MethodName::ScaleFactor => Self::ScaleFactor,
         }
     }
 }
@@ -86,7 +99,20 @@ impl Weigh {
         let target = Target::create(self.output.as_deref(), &protected)?;
         let json = Document::start(self.summary, &protected)?;
         let inputs = self.reading.open(&self.events, weigher.selection())?;
-        let output = Extension::new(&inputs, target, self.keep.as_deref(), &[&self.column])?;
+        let mut columns = vec![self.column.clone()];
+        if self.variations {
+            columns.extend(weigher.variation_names(&self.column));
+        }
+        let output = Extension::new(&inputs, target, self.keep.as_deref(), &columns)?;
+        if self.variations && columns.len() == 1 {
+            tell(
+                "note",
+                "the setup declares no `nuisance`, so there are no variations; `measured` values enter the summary only",
+            );
+        }
+        if self.tables.mask.is_some() && weigher.mask().is_none() {
+            tell("note", "no mask applies to simulated events");
+        }
         output.notes().iter().for_each(|note| tell("note", note));
 
         // A bar would be torn by rows on the same terminal.
@@ -94,8 +120,14 @@ impl Weigh {
             &inputs,
             !self.quiet && (self.output.is_some() || !io::stdout().is_terminal()),
         );
+        let topics = Topics {
+            closure: !self.no_closure,
+            ..Topics::default()
+        };
         let summary = weigher
-            .weigh_files(output, move |events| progress.show(events))
+            .weigh_files(output, self.variations, topics, move |events| {
+                progress.show(events)
+            })
             .map_err(with_hint)?;
 
         if let Some(json) = json {

@@ -1,8 +1,10 @@
 //! Weighing files of events.
 
 use unprescale::VarColumn;
-use unprescale::internal::{EventColumns, Events, ObjectColumns};
-use unprescale_engine::weigh::{Census, Counts, Location, Sample, Summary, WeighError, Weigher};
+use unprescale::internal::{EventColumns, Events, Method, ObjectColumns};
+use unprescale_engine::weigh::{
+    Census, Counts, Location, Sample, Summary, Topics, WeighError, Weigher,
+};
 
 use crate::error::FileError;
 use crate::events::{Batch, Need, Selection};
@@ -73,10 +75,13 @@ pub trait WeighFiles {
     /// The weights of a batch of the [`selection`](Self::selection). An error names the file and the row.
     fn weigh_batch(&self, batch: &Batch) -> Result<Vec<f64>, WeighError>;
 
-    /// Writes every event with its weight. `progress` hears how many are written.
+    /// Writes every event with its weight, and then its [variations](Weigher::variations) if the
+    /// output `has_variations`. `progress` hears how many are written.
     fn weigh_files(
         &self,
         output: Extension<'_>,
+        has_variations: bool,
+        topics: Topics,
         progress: impl FnMut(u64),
     ) -> Result<Summary, WeighFilesError>;
 }
@@ -84,10 +89,19 @@ pub trait WeighFiles {
 impl WeighFiles for Weigher {
     fn selection(&self) -> Selection {
         let need = |is_needed| if is_needed { Need::Required } else { Need::No };
+        let setup = self.engine().setup();
+        let columns = match self.method() {
+            Method::ScaleFactor => Selection::of_simulated(setup),
+            Method::Probability => Selection {
+                actual: Vec::new(),
+                ..Selection::of(setup)
+            },
+            _ => Selection::of(setup),
+        };
         Selection {
             run: need(self.needs_run()),
             block: need(self.needs_block()),
-            ..Selection::of(self.engine().setup())
+            ..columns
         }
     }
 
@@ -102,18 +116,24 @@ impl WeighFiles for Weigher {
     fn weigh_files(
         &self,
         output: Extension<'_>,
+        has_variations: bool,
+        topics: Topics,
         mut progress: impl FnMut(u64),
     ) -> Result<Summary, WeighFilesError> {
-        let census = Census::new(self);
+        let census = Census::new(self, topics);
         let mut all = Counts::default();
         let work = |batch: Batch| {
-            let mut weights = vec![0.0; batch.len()];
-            let counts = batch.with_sample(|sample| {
-                census.weigh(sample, &batch.absent, &mut weights, |event| {
-                    batch.locate(event)
-                })
-            })?;
-            Ok::<_, WeighFilesError>((vec![weights], counts))
+            batch.with_sample(|sample| {
+                let mut weights = vec![0.0; batch.len()];
+                let locate = |event| batch.locate(event);
+                let counts = census.weigh(sample, &batch.absent, &mut weights, locate)?;
+                let mut columns = match has_variations {
+                    true => self.variations(sample, &mut weights)?,
+                    false => Vec::new(),
+                };
+                columns.insert(0, weights);
+                Ok::<_, WeighFilesError>((columns, counts))
+            })
         };
         output.write(work, |counts| {
             all.merge(counts);

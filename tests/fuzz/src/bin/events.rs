@@ -52,7 +52,7 @@ fn run(bytes: &[u8]) -> Option<()> {
     let before = unless_refused(events(&inputs))?;
     let target = Target::create(Some(&to), &[]).unwrap();
     let output = unless_refused(Extension::new(&inputs, target, None, &["weight"]))?;
-    assert_readable(unless_refused(WEIGHER.weigh_files(output, |_| ()))?);
+    assert_readable(unless_refused(WEIGHER.weigh_files(output, false, Default::default(), |_| ()))?);
     assert_eq!(events(&open(&to).unwrap()).unwrap(), before);
     Some(())
 }

@@ -1,53 +1,104 @@
-//! Counting while weighing. Counts of parts merge, in order, into those of the whole.
+//! Weighs events, and looks at them for the summary and its warnings.
+//!
+//! Several checks each want a few numbers of every event, and much of the work is the same for all.
+//! So each check names nodes of the circuit, one pass of the interpreter computes them together, and
+//! each is then handed its own columns.
 
-use unprescale::Tally;
+use std::fmt::Display;
+use std::ops::Range;
 
-use super::suspects::{Findings, Suspects};
-use super::{Location, Sample, WeighError, Weighed, Weigher};
+use unprescale::internal::{Events, Method, ShiftTarget};
+use unprescale::{Binning, ClosureReport};
+use unprescale_compiler::setup::Setup;
+
+use super::blind::blind_share;
+use super::closure::ClosureTest;
+use super::counts::Counts;
+use super::error::{Location, WeighError};
+use super::lumi::{events_without_lumi, lumi_without_events};
+use super::summary::{ChainShare, Summary};
+use super::suspects::Suspects;
+use super::weigher::{Sample, Weigher};
 use crate::Evaluator;
+use crate::text::count_of;
 
 /// Nodes are evaluated for so many events at a time that they give about this many numbers, which stay in the cache.
-const NUMBERS_AT_A_TIME: usize = 1 << 14;
-const LEAST_EVENTS_AT_A_TIME: usize = 64;
+const NUMBERS_AT_A_TIME: usize = 1 << 15;
+const LEAST_EVENTS_AT_A_TIME: usize = 128;
 
-/// Weighs events, and counts all that a [`Summary`](super::Summary) tells.
-#[derive(Debug)]
-pub struct Census<'a> {
-    pub(super) weigher: &'a Weigher,
-    pub(super) suspects: Suspects,
-    /// Whether each chain accepts, and then the conditions of the suspects.
-    conditions: Evaluator,
+/// The parts of a [`Census`] that take time, and can be left out. By default both are made.
+#[derive(Clone, Copy, Debug)]
+pub struct Topics {
+    /// The closure test, with the impossible events and the bits outside their expected regions.
+    pub closure: bool,
+    /// The systematic uncertainty of the sum.
+    pub systematics: bool,
 }
 
-/// What a [`Census`] has counted.
-#[derive(Debug, Default)]
-pub struct Counts {
-    pub(super) tally: Tally,
-    pub(super) masked: u64,
-    pub(super) accepted: u64,
-    /// For each chain: the events that it accepts, their weights, and the weights of those that no other accepts.
-    pub(super) chains: Vec<[f64; 3]>,
-    /// The NaNs of each var.
-    pub(super) missing: Vec<u64>,
-    /// One bit for each row of the run table that has events.
-    pub(super) rows: Vec<u64>,
-    pub(super) first_invalid: Option<WeighError>,
-    pub(super) findings: Findings,
-}
-
-impl<'a> Census<'a> {
-    /// Prepares to count.
-    pub fn new(weigher: &'a Weigher) -> Self {
-        let compiled = weigher.engine().compiled();
-        let mut circuit = compiled.circuit().clone();
-        let mut nodes = compiled.weights.accepts.clone();
-        let suspects = Suspects::new(&weigher.runs, &mut circuit, &mut nodes);
-        let conditions = Evaluator::new(&mut circuit, compiled.setup.items.len(), &nodes);
+impl Default for Topics {
+    fn default() -> Self {
         Self {
-            weigher,
-            suspects,
-            conditions,
+            closure: true,
+            systematics: true,
         }
+    }
+}
+
+/// Weighs events, and counts all that a [`Summary`] tells.
+#[derive(Debug)]
+pub struct Census {
+    weigher: Weigher,
+    sums_shifts: bool,
+    /// Computes the columns of all that follows.
+    evaluator: Evaluator,
+    events_at_a_time: usize,
+    /// The first columns say whether each chain accepts.
+    chains: usize,
+    suspects: Option<(Suspects, Range<usize>)>,
+    closure: Option<(ClosureTest, Range<usize>)>,
+    blind_share: Option<usize>,
+}
+
+impl Census {
+    /// Prepares to count. For a large menu that takes a moment, so keep the result.
+    pub fn new(weigher: &Weigher, topics: Topics) -> Self {
+        let compiled = weigher.engine().compiled();
+        let (setup, mut circuit) = (&compiled.setup, compiled.circuit().clone());
+        let reads_bits = weigher.method() != Method::Probability;
+        let chains = if reads_bits { setup.chains.len() } else { 0 };
+        let mut nodes = compiled.weights.accepts[..chains].to_vec();
+        let suspects = weigher.weighs_data().then(|| {
+            let suspects = Suspects::new(weigher.runs(), &mut circuit, &mut nodes);
+            (suspects, chains..nodes.len())
+        });
+        let closure = (topics.closure && reads_bits).then(|| {
+            let first = nodes.len();
+            let test = match weigher.weighs_data() {
+                true => ClosureTest::new(compiled, &mut circuit, &mut nodes),
+                false => ClosureTest::of_bits(compiled, &mut nodes),
+            };
+            (test, first..nodes.len())
+        });
+        let blind_share = blind_share(weigher, &mut circuit).map(|share| {
+            nodes.push(share);
+            nodes.len() - 1
+        });
+        let events_at_a_time = (NUMBERS_AT_A_TIME / (1 + nodes.len())).max(LEAST_EVENTS_AT_A_TIME);
+        Self {
+            weigher: weigher.clone(),
+            sums_shifts: topics.systematics && !setup.nuisances.is_empty(),
+            evaluator: Evaluator::new(&mut circuit, setup.items.len(), &nodes),
+            events_at_a_time: events_at_a_time.next_power_of_two(),
+            chains,
+            suspects,
+            closure,
+            blind_share,
+        }
+    }
+
+    /// What it weighs with.
+    pub fn weigher(&self) -> &Weigher {
+        &self.weigher
     }
 
     /// Like [`Weigher::weigh`]. The events lack the actual bits of the `absent` items, and `locate` names one by its index.
@@ -58,14 +109,17 @@ impl<'a> Census<'a> {
         weights: &mut [f64],
         locate: impl Fn(usize) -> Location,
     ) -> Result<Counts, WeighError> {
-        let events = weights.len();
-        let counts = self.weigher.weigh_and(sample, weights, |weighed| {
-            let locate =
-                |event: usize| locate(weighed.places.map_or(event, |places| places[event]));
-            let masked = (events - weighed.weights.len()) as u64;
+        let (weigher, events) = (&self.weigher, weights.len());
+        let counts = weigher.within_mask(sample, weights, |inside, weights| {
+            let mut systematics = self.sums_shifts.then(|| weigher.systematics(1));
+            let target =
+                (systematics.as_mut()).map(|sums| ShiftTarget::Sums(sums, Binning::default()));
+            weigher.weigh_inside(inside, weights, target)?;
+            let locate = |event| locate(inside.place(event));
             Ok(Counts {
-                masked,
-                ..self.count(&weighed, absent, &locate)?
+                masked: (events - weights.len()) as u64,
+                systematics,
+                ..self.count(inside.sample, weights, absent, &locate)?
             })
         });
         counts.map_err(|error| error.locate(&locate))
@@ -73,55 +127,65 @@ impl<'a> Census<'a> {
 
     fn count(
         &self,
-        weighed: &Weighed<'_>,
+        sample: Sample<'_>,
+        weights: &[f64],
         absent: &[usize],
         locate: &dyn Fn(usize) -> Location,
     ) -> Result<Counts, WeighError> {
-        let Weighed {
-            sample, weights, ..
-        } = *weighed;
-        let (setup, events) = (self.weigher.engine().setup(), sample.events);
-        let missing = |var| {
-            (0..events.len())
-                .filter(|&event| events.load_var::<f64>((), event, var).is_nan())
-                .count() as u64
-        };
+        let events = self.weigher.method().reads(sample.events);
         let mut counts = Counts {
             tally: weights.iter().collect(),
-            chains: vec![[0.0; 3]; setup.chains.len()],
-            missing: (0..setup.vars.len()).map(missing).collect(),
+            missing: missing_values(self.weigher.engine().setup(), events),
             ..Counts::default()
         };
         let rows = self.rows(sample, &mut counts.rows)?;
         if counts.tally.invalid() > 0
             && let Some(event) = weights.iter().position(|weight| weight.is_nan())
         {
-            counts.first_invalid = Some(self.weigher.invalid(sample, event)?.locate(locate));
+            let error = self.weigher.invalid(sample, event)?;
+            counts.first_invalid = Some(error.locate(locate).to_string());
         }
-        counts.findings = self.suspects.search_bits(events, &rows, absent, locate);
-        let step = (NUMBERS_AT_A_TIME / (1 + setup.chains.len()))
-            .max(LEAST_EVENTS_AT_A_TIME)
-            .next_power_of_two();
+        if let Some((suspects, _)) = &self.suspects {
+            counts.findings = suspects.search_bits(events, &rows, absent, locate);
+        }
+        let step = self.events_at_a_time;
         for (part, (rows, weights)) in rows.chunks(step).zip(weights.chunks(step)).enumerate() {
-            let start = part * step;
-            let columns = self.conditions.evaluate_in(
-                &self.weigher.runs,
-                rows,
-                events.part(start, rows.len()),
-            );
-            let (accepts, suspects) = columns.split_at(setup.chains.len());
-            counts.add_chains(accepts, weights);
-            self.suspects
-                .search_conditions(suspects, &mut counts.findings, |event| {
-                    locate(start + event)
-                });
+            let events = events.part(part * step, rows.len());
+            let columns = (self.evaluator).evaluate_in(self.weigher.runs(), rows, events);
+            let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+            self.count_columns(&mut counts, &columns, weights, |event| {
+                locate(part * step + event)
+            });
         }
         Ok(counts)
     }
 
+    fn count_columns(
+        &self,
+        counts: &mut Counts,
+        columns: &[&[f64]],
+        weights: &[f64],
+        locate: impl Fn(usize) -> Location,
+    ) {
+        let accepts = &columns[..self.chains];
+        counts.add_chains(accepts, weights);
+        if let Some((suspects, own)) = &self.suspects {
+            suspects.search_conditions(&columns[own.clone()], &mut counts.findings, &locate);
+        }
+        if let Some((test, own)) = &self.closure
+            && let Some(event) =
+                test.add(&mut counts.closure, accepts, &columns[own.clone()], weights)
+        {
+            (counts.first_impossible).get_or_insert_with(|| locate(event).to_string());
+        }
+        if let Some(shares) = self.blind_share {
+            counts.loss.add(columns[shares], weights, &locate);
+        }
+    }
+
     /// Each event's row, which is also marked in `seen`.
     fn rows(&self, sample: Sample<'_>, seen: &mut Vec<u64>) -> Result<Vec<usize>, WeighError> {
-        seen.resize(self.weigher.runs.rows().iter().len().div_ceil(64), 0);
+        seen.resize(self.weigher.runs().rows().iter().len().div_ceil(64), 0);
         let mut rows = Vec::with_capacity(sample.runs.len());
         let (mut last, mut row) = (None, 0);
         for (event, run) in sample.runs.iter().enumerate() {
@@ -134,75 +198,122 @@ impl<'a> Census<'a> {
         }
         Ok(rows)
     }
-}
 
-impl Counts {
-    fn add_chains(&mut self, accepts: &[Vec<f64>], weights: &[f64]) {
-        let mut chains = vec![0.0; weights.len()];
-        for accepts in accepts {
-            chains
-                .iter_mut()
-                .zip(accepts)
-                .for_each(|(chains, accepts)| *chains += accepts);
-        }
-        self.accepted += chains.iter().filter(|&&chains| chains > 0.0).count() as u64;
-        let valid = Vec::from_iter(
-            weights
-                .iter()
-                .map(|&weight| if weight.is_nan() { 0.0 } else { weight }),
-        );
-        let alone = Vec::from_iter(
-            valid
-                .iter()
-                .zip(chains)
-                .map(|(&weight, chains)| if chains == 1.0 { weight } else { 0.0 }),
-        );
-        for (sums, accepts) in self.chains.iter_mut().zip(accepts) {
-            for (sum, factors) in sums.iter_mut().zip([accepts, &valid, &alone]) {
-                *sum += dot(accepts, factors);
+    /// The summary of all that was counted.
+    pub fn summary(&self, counts: &Counts) -> Summary {
+        let (weigher, setup) = (&self.weigher, self.weigher.engine().setup());
+        let lumi = weigher.runs().lumi().filter(|_| weigher.weighs_data());
+        let share = |sum: f64| {
+            if sum == 0.0 {
+                0.0
+            } else {
+                sum / counts.tally.sum()
             }
+        };
+        let chains = setup.chains[..self.chains]
+            .iter()
+            .enumerate()
+            .map(|(index, chain)| {
+                let [accepted, sum, alone] = counts.chains.get(index).copied().unwrap_or_default();
+                ChainShare {
+                    name: chain.name.text.clone(),
+                    accepted: accepted as u64,
+                    share: share(sum),
+                    share_alone: share(alone),
+                }
+            });
+        let vars = setup
+            .vars
+            .iter()
+            .chain(setup.objects.iter().flat_map(|block| &block.vars));
+        let missing = counts.missing.iter().copied().chain(std::iter::repeat(0));
+        let closure = (self.closure.as_ref()).map(|(test, _)| test.report(&counts.closure));
+        let systematics = || {
+            counts
+                .systematics
+                .clone()
+                .unwrap_or_else(|| weigher.systematics(1))
+        };
+        Summary {
+            setup: setup.name.text.clone(),
+            method: weigher.method(),
+            is_averaged: weigher.is_averaged(),
+            tally: counts.tally,
+            masked: weigher.mask().map(|_| counts.masked),
+            accepted: counts.accepted,
+            systematics: self.sums_shifts.then(systematics),
+            lumi,
+            lumi_without_events: lumi
+                .map(|_| lumi_without_events(weigher.runs().rows(), &counts.rows)),
+            chains: chains.collect(),
+            missing: vars.map(|var| var.column.clone()).zip(missing).collect(),
+            warnings: self.warnings(counts, closure.as_ref()),
+            closure,
         }
     }
 
-    /// Adds the counts of the events that follow.
-    pub fn merge(&mut self, later: Self) {
-        self.tally.merge(&later.tally);
-        self.masked += later.masked;
-        self.accepted += later.accepted;
-        merge_each(&mut self.chains, later.chains, |sums, more| {
-            *sums = [0, 1, 2].map(|i| sums[i] + more[i])
-        });
-        merge_each(&mut self.missing, later.missing, |count, more| {
-            *count += more
-        });
-        merge_each(&mut self.rows, later.rows, |bits, more| *bits |= more);
-        self.first_invalid = self.first_invalid.take().or(later.first_invalid);
-        self.findings.merge(later.findings);
-    }
-
-    /// The number of events, masked ones too.
-    pub fn events(&self) -> u64 {
-        self.tally.seen() + self.masked
+    fn warnings(&self, counts: &Counts, closure: Option<&ClosureReport>) -> Vec<String> {
+        let (weigher, setup) = (&self.weigher, self.weigher.engine().setup());
+        let mut warnings = Vec::new();
+        if let Some((suspects, _)) = &self.suspects {
+            warnings = suspects.warnings(setup, &counts.findings);
+        }
+        if let Some(first) = &counts.first_invalid {
+            let events = count_of(counts.tally.invalid(), "invalid event");
+            warnings.push(format!(
+                "{events} with weight NaN, in no sum; the first is {first}"
+            ));
+        }
+        warnings.extend(weigher.lumi_outside_mask());
+        if weigher.weighs_data() {
+            warnings.extend(events_without_lumi(weigher.runs().rows(), &counts.rows));
+        }
+        warnings.extend(counts.loss.warning(weigher, counts.tally.sum()));
+        let is_empty = self.chains > 0 && counts.accepted == 0 && counts.events() > 0;
+        match closure {
+            _ if is_empty && counts.tally.seen() == 0 => {
+                warnings.push("no event is accepted: all are outside the mask".to_owned());
+            }
+            Some(closure) => {
+                let first = counts
+                    .first_impossible
+                    .as_ref()
+                    .map(|first| first as &dyn Display);
+                warnings.extend(closure.warnings_with(first, !setup.nuisances.is_empty()));
+            }
+            None if is_empty => warnings.push("no event is accepted".to_owned()),
+            None => {}
+        }
+        let infinite = counts
+            .systematics
+            .iter()
+            .flat_map(|sums| sums.infinite_sources());
+        warnings.extend(infinite.map(|source| {
+            format!(
+                "an event's shift for `{source}` is infinite, so the systematic uncertainty is NaN; look for a \
+                 `sqrt`, `ln` or `pow` at 0"
+            )
+        }));
+        warnings
     }
 }
 
-/// Merges lists entry by entry. Counts of nothing have empty ones.
-pub(super) fn merge_each<T>(all: &mut Vec<T>, later: Vec<T>, merge: impl Fn(&mut T, T)) {
-    if all.is_empty() {
-        *all = later;
-    } else {
-        all.iter_mut()
-            .zip(later)
-            .for_each(|(all, later)| merge(all, later));
+/// The NaNs of each var, and then of each var of each block.
+fn missing_values(setup: &Setup, events: Events<'_, u64>) -> Vec<u64> {
+    let mut missing = Vec::new();
+    for var in 0..setup.vars.len() {
+        let is_nan = |&event: &usize| events.load_var::<f64>((), event, var).is_nan();
+        missing.push((0..events.len()).filter(is_nan).count() as u64);
     }
-}
-
-/// Several partial sums, so that the additions do not wait for each other.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    for (index, block) in setup.objects.iter().enumerate() {
+        let objects = match events.len() {
+            0 => 0..0,
+            len => events.object_range(index, 0..len),
+        };
+        for var in 0..block.vars.len() {
+            let is_nan = |&at: &usize| events.objects(index).load_var::<f64>((), at, var).is_nan();
+            missing.push(objects.clone().filter(is_nan).count() as u64);
+        }
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    missing
 }

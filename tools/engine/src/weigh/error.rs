@@ -47,6 +47,16 @@ pub enum WeighError {
     /// The setup or the run table lacks what the method needs.
     #[error(transparent)]
     Runs(RunsError),
+    /// A column is not as long as the weights.
+    #[error("`{column}` has {found} entries, and there are {expected} events")]
+    Length {
+        /// Its name.
+        column: String,
+        /// Its length.
+        found: usize,
+        /// The number of events.
+        expected: usize,
+    },
     /// The run table has no row for an event.
     #[error("{event}, column `{}`: {cause}", column_at_fault(cause))]
     Unknown {
@@ -85,6 +95,21 @@ impl WeighError {
             event.refine(locate);
         }
         self
+    }
+
+    /// Changes the index of the event at fault, for events that are a part of more.
+    #[must_use]
+    pub fn renumber(mut self, place: impl Fn(usize) -> usize) -> Self {
+        if let Self::Runs(RunsError::Events(
+            Error::Bin { event, .. }
+            | Error::Factor { event, .. }
+            | Error::Offsets { event, .. }
+            | Error::TooManyObjects { event, .. },
+        )) = &mut self
+        {
+            *event = place(*event);
+        }
+        self.locate(|event| Location::Index(place(event)))
     }
 }
 

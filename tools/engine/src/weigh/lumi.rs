@@ -1,21 +1,20 @@
-//! Where a run table's luminosity does not go with the events or the mask. `seen` has a bit for each row with events.
+//! Checks that a run table's luminosity goes with the events and the mask.
+//!
+//! The cross section divides by the luminosity of the whole table, which is right only if the events
+//! are those of all its rows. `seen` has a bit for each row that has events.
 
 use unprescale::rows::{Row, Rows};
 
-use super::Weigher;
 use crate::Mask;
 use crate::text::{count_of, percent};
 
-impl Weigher {
-    /// A warning if the run table has luminosity in rows that the mask excludes.
-    pub fn lumi_outside_mask(&self) -> Option<String> {
-        let (rows, lumi) = (self.runs.rows(), self.runs.lumi()?);
-        let excluded = Some(lumi_outside(rows, self.mask.as_ref()?)).filter(|&lumi| lumi > 0.0)?;
-        let (part, table) = (percent(excluded / lumi), rows.file());
-        Some(format!(
-            "{part} of the luminosity in {table} is in rows that the mask excludes; averages and the cross section count it"
-        ))
-    }
+/// A warning if some of the table's `lumi` is in rows that the mask excludes.
+pub(super) fn lumi_outside_mask(rows: &Rows, lumi: f64, mask: &Mask) -> Option<String> {
+    let excluded = Some(lumi_outside(rows, mask)).filter(|&lumi| lumi > 0.0)?;
+    let (part, table) = (percent(excluded / lumi), rows.file());
+    Some(format!(
+        "{part} of the luminosity in {table} is in rows that the mask excludes; averages and the cross section count it"
+    ))
 }
 
 /// A warning if rows with a luminosity of 0 have events.

@@ -1,4 +1,8 @@
-//! Signs that the events contradict what the weights assume, although every weight can be computed.
+//! Looks for items whose stored bits cannot be trusted, although every weight can be computed.
+//!
+//! An actual bit may be set where the run table disables its item or the efficiency is 0, and a file may
+//! lack the column of an enabled item. The raw bit of an observed item may be recorded only where its seed
+//! kept the event. Each of these makes weights wrong, and has a warning that names the item.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,8 +10,7 @@ use unprescale::internal::{Events, Model};
 use unprescale_compiler::circuit::{BitTest, Circuit, Comparison, Node, Op, Question};
 use unprescale_compiler::setup::{Condition, Setup, Source};
 
-use super::Location;
-use super::census::merge_each;
+use super::error::Location;
 use crate::Runs;
 use crate::text::count_of;
 
@@ -37,10 +40,10 @@ struct Seeded {
 }
 
 /// What has been found.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Findings {
     /// For each item and cause, the events whose actual bit cannot be trusted, and the first.
-    doubtful: BTreeMap<(usize, Cause), (u64, Location)>,
+    doubtful: BTreeMap<(usize, Cause), (u64, String)>,
     seeded: Vec<Pattern>,
 }
 
@@ -146,7 +149,7 @@ impl Suspects {
 
     pub fn search_conditions(
         &self,
-        columns: &[Vec<f64>],
+        columns: &[&[f64]],
         findings: &mut Findings,
         locate: impl Fn(usize) -> Location,
     ) {
@@ -191,7 +194,7 @@ impl Suspects {
     }
 
     pub fn warnings(&self, setup: &Setup, findings: &Findings) -> Vec<String> {
-        let name = |item: usize| &setup.items[item].name.text;
+        let name = |item: usize| setup.items.get(item).map_or("?", |item| &item.name.text);
         let doubtful = findings.doubtful.iter().map(|(&(item, cause), (count, first))| {
             let (events, have) = (count_of(*count, "event"), if *count == 1 { "has" } else { "have" });
             let (state, bit, advice) = match cause {
@@ -220,10 +223,16 @@ impl Suspects {
 }
 
 impl Findings {
-    fn add(&mut self, item: usize, cause: Cause, count: u64, first: impl FnOnce() -> Location) {
+    fn add<L: ToString>(
+        &mut self,
+        item: usize,
+        cause: Cause,
+        count: u64,
+        first: impl FnOnce() -> L,
+    ) {
         self.doubtful
             .entry((item, cause))
-            .or_insert_with(|| (0, first()))
+            .or_insert_with(|| (0, first().to_string()))
             .0 += count;
     }
 
@@ -231,14 +240,45 @@ impl Findings {
         for ((item, cause), (count, first)) in later.doubtful {
             self.add(item, cause, count, || first);
         }
-        merge_each(&mut self.seeded, later.seeded, |pattern, later| {
+        let patterns = self.seeded.len().max(later.seeded.len());
+        self.seeded.resize(patterns, Pattern::default());
+        for (pattern, later) in self.seeded.iter_mut().zip(later.seeded) {
             pattern.is_cleared |= later.is_cleared;
             pattern.kept += later.kept;
             pattern.together += later.together;
             pattern.dropped += later.dropped;
-        });
+        }
+    }
+
+    pub fn to_parts(&self) -> FindingsParts {
+        let doubtful = (self.doubtful.iter())
+            .map(|(&(item, cause), (count, first))| (item, cause as usize, *count, first.clone()));
+        let pattern = |p: &Pattern| (p.is_cleared, [p.kept, p.together, p.dropped]);
+        (
+            doubtful.collect(),
+            self.seeded.iter().map(pattern).collect(),
+        )
+    }
+
+    pub fn from_parts((doubtful, seeded): FindingsParts) -> Option<Self> {
+        let causes = [Cause::Disabled, Cause::NoEfficiency, Cause::Absent];
+        let doubtful = (doubtful.into_iter())
+            .map(|(item, cause, count, first)| Some(((item, *causes.get(cause)?), (count, first))));
+        let pattern = |(is_cleared, [kept, together, dropped]): (bool, [u64; 3])| Pattern {
+            is_cleared,
+            kept,
+            together,
+            dropped,
+        };
+        Some(Self {
+            doubtful: doubtful.collect::<Option<_>>()?,
+            seeded: seeded.into_iter().map(pattern).collect(),
+        })
     }
 }
+
+/// [`Findings`] as plain values.
+pub(super) type FindingsParts = (Vec<(usize, usize, u64, String)>, Vec<(bool, [u64; 3])>);
 
 impl Pattern {
     fn is_suspect(&self) -> bool {

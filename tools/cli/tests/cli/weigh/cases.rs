@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn cases() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
-}
-
 #[track_caller]
 fn assert_close(found: &[f64], expected: &[f64], tolerance: f64, what: &str) {
     assert_eq!(found.len(), expected.len(), "{what}");
@@ -16,10 +12,17 @@ fn assert_close(found: &[f64], expected: &[f64], tolerance: f64, what: &str) {
     }
 }
 
+/// The options that give a column of `expected.csv`.
+fn options(name: &str) -> String {
+    format!(
+        "--method {}",
+        name.replace("_averaged", " --average").replace('_', "-")
+    )
+}
+
 /// Each column of a case's `expected.csv`, with the options that give it.
 fn expectations(case: &Path) -> Vec<(String, Vec<f64>)> {
     let expected = fs::read_to_string(case.join("expected.csv")).unwrap();
-    let options = |name: &str| format!("--method {}", name.replace("_averaged", " --average"));
     let names = expected.lines().next().unwrap().split(',');
     names
         .map(|name| (options(name), column(&expected, name).unwrap()))
@@ -36,13 +39,11 @@ fn every_case_by_every_method() {
     assert!(folders.len() >= 32);
     for case in folders {
         let name = case.file_name().unwrap().to_str().unwrap();
-        let is_large = name == "atlas_menu" || name.ends_with(|c: char| c.is_ascii_digit());
-        let invalid = if name == "invalid_events" {
-            "--invalid nan"
-        } else {
-            ""
-        };
+        let is_large = fs::metadata(case.join("setup.trg")).unwrap().len() > 4000
+            || name.ends_with(|c: char| c.is_ascii_digit());
         for (options, expected) in expectations(&case) {
+            let has_invalid = expected.iter().any(|weight| weight.is_nan());
+            let invalid = if has_invalid { "--invalid nan" } else { "" };
             let weights =
                 Outcome::of(&mut command(&case, &format!("{WEIGH} {options} {invalid}"))).weights();
             assert_close(
@@ -50,6 +51,57 @@ fn every_case_by_every_method() {
                 &expected,
                 if is_large { 1e-10 } else { 1e-12 },
                 &format!("{name} {options}"),
+            );
+        }
+    }
+}
+
+/// `shifts.csv` lists the shifts that are not 0, by event, weight and nuisance. `#n` is the nth `measured`.
+#[test]
+fn the_shifts_of_the_cases() {
+    for name in ["nuisances", "measured_legs"] {
+        let (case, folder) = (cases().join(name), Folder::new());
+        let listed = fs::read_to_string(case.join("shifts.csv")).unwrap();
+        let listed = Vec::from_iter(listed.lines().skip(1).map(|l| Vec::from_iter(l.split(','))));
+        let mut nuisances = Vec::from_iter(listed.iter().map(|cells| cells[2]));
+        nuisances.sort_unstable();
+        nuisances.dedup();
+        for (method, weights) in expectations(&case) {
+            let mut command = command(&case, &format!("{WEIGH} {method} --variations --summary"));
+            let output = Outcome::of(command.arg(folder.path("summary.json")))
+                .success()
+                .stdout;
+            let mut variance = 0.0;
+            for &nuisance in &nuisances {
+                let mut shifts = vec![0.0; weights.len()];
+                for cells in listed
+                    .iter()
+                    .filter(|c| c[2] == nuisance && options(c[1]) == method)
+                {
+                    shifts[cells[0].parse::<usize>().unwrap()] = cells[3].parse().unwrap();
+                }
+                variance += shifts.iter().sum::<f64>().powi(2);
+                for (way, sign) in [("up", 1.0), ("down", -1.0)] {
+                    let varied = column(&output, &format!("weight_{nuisance}_{way}"));
+                    assert_eq!(varied.is_none(), nuisance.starts_with('#'));
+                    for ((varied, weight), shift) in
+                        varied.iter().flatten().zip(&weights).zip(&shifts)
+                    {
+                        let error = (sign * (varied - weight) - shift).abs();
+                        assert!(
+                            error <= 1e-6 * shift.abs() + 1e-9 * weight,
+                            "{name} {method} {nuisance}"
+                        );
+                    }
+                }
+            }
+            let summary: Value = serde_json::from_str(&folder.read("summary.json")).unwrap();
+            let total = summary["systematic"]["total"].as_f64().unwrap();
+            assert_close(
+                &[total],
+                &[f64::sqrt(variance)],
+                1e-6,
+                &format!("{name} {method}"),
             );
         }
     }

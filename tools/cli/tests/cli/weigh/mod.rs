@@ -4,12 +4,15 @@ mod bad_input;
 mod cases;
 mod explain;
 mod output;
+mod slips;
 mod summary;
+mod uncertain;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use serde_json::Value;
 use tempfile::TempDir;
 
 /// In run 1, P is 1/4 below 40 and 1/4 + 3/4 × 1/2 = 5/8 above. In run 2, `low` is disabled.
@@ -62,6 +65,17 @@ impl Folder {
     pub fn run(&self, line: &str) -> Outcome {
         Outcome::of(&mut self.command(line))
     }
+
+    /// The JSON summary of weighing the three files.
+    #[track_caller]
+    fn summary(&self, options: &str) -> Value {
+        (self.run(&format!("{WEIGH} --summary summary.json {options}"))).success();
+        serde_json::from_str(&self.read("summary.json")).unwrap()
+    }
+}
+
+fn cases() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/cases")
 }
 
 fn command(folder: &Path, line: &str) -> Command {

@@ -1,15 +1,8 @@
 //! The summary, the mask, and the warnings.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::*;
-
-fn summary(folder: &Folder, options: &str) -> Value {
-    folder
-        .run(&format!("{WEIGH} --summary summary.json {options}"))
-        .success();
-    serde_json::from_str(&folder.read("summary.json")).unwrap()
-}
 
 #[track_caller]
 fn assert_near(value: &Value, expected: f64) {
@@ -21,7 +14,7 @@ fn assert_near(value: &Value, expected: f64) {
 
 #[test]
 fn the_figures_follow_from_the_weights() {
-    let summary = summary(&Folder::new(), "");
+    let summary = Folder::new().summary("");
     let squares: f64 = 16.0 + 1.6 * 1.6 + 4.0;
     assert_eq!(
         summary["events"],
@@ -36,16 +29,14 @@ fn the_figures_follow_from_the_weights() {
     assert_eq!((&low["name"], &low["accepted"]), (&json!("low"), &json!(2)));
     assert_near(&low["share"], 5.6 / 7.6);
     assert_near(&low["share_alone"], 4.0 / 7.6);
-    assert_eq!(
-        (&summary["missing"], &summary["warnings"]),
-        (&json!({"pt": 1}), &json!([]))
-    );
+    assert_eq!(summary["missing"], json!({"pt": 1}));
+    assert_eq!(Folder::new().summary("--average")["warnings"], json!([]));
 }
 
 #[test]
 fn exclusion_uses_fewer_events_than_are_accepted() {
     let folder = Folder::new().with("events.csv", format!("{EVENTS}1,5,50,1,0\n"));
-    let events = &summary(&folder, "--method exclusion")["events"];
+    let events = &folder.summary("--method exclusion")["events"];
     assert_eq!(
         (&events["accepted"], &events["used"]),
         (&json!(4), &json!(3))
@@ -62,7 +53,7 @@ fn events_outside_the_mask_weigh_nothing_whatever_their_run() {
         folder.run(&format!("{WEIGH} --mask mask.json")).weights(),
         [0.0, 1.6, 2.0, 0.0, 0.0, 0.0, 0.0]
     );
-    let events = &summary(&folder, "--mask mask.json")["events"];
+    let events = &folder.summary("--mask mask.json")["events"];
     assert_eq!(
         (&events["seen"], &events["masked"], &events["used"]),
         (&json!(7), &json!(4), &json!(2))
