@@ -129,7 +129,10 @@ impl Weights {
         Self {
             keys: keys::keys(
                 circuit,
-                [&inclusion, &exclusion].into_iter().chain(&division),
+                [&inclusion, &exclusion]
+                    .into_iter()
+                    .chain(&division)
+                    .chain([&scale_factor]),
             ),
             closure: ClosureBits::new(setup, circuit, &accepts, &expected),
             expected,
