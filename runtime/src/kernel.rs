@@ -42,6 +42,14 @@ impl Method {
         Self::Probability,
     ];
 
+    /// The probability of a choice that is to blame where a weight is NaN for no other reason.
+    pub fn suspect(self, [first, second]: [f64; 2]) -> f64 {
+        match self {
+            Self::ScaleFactor if (0.0..=2.0).contains(&first) => second,
+            _ => first,
+        }
+    }
+
     /// The events as this method reads them.
     #[inline]
     pub fn reads<B: Words>(self, events: Events<'_, B>) -> Events<'_, B> {

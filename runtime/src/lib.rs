@@ -26,7 +26,8 @@
 //! ```
 //!
 //! The module's `Run`, `Average` and `RunTable` are [`Run`], [`Average`] and [`RunTable`] for that
-//! setup, and its `Bits` has the methods of [`BitSet`]. A [`Tally`] sums the weights.
+//! setup, and its `Bits` has the methods of [`BitSet`]. A [`Tally`] sums the weights, and
+//! [`Systematics`] their shifts.
 
 mod bits;
 mod closure;
@@ -41,6 +42,7 @@ mod kernel;
 pub mod lanes;
 mod mask;
 mod mean;
+pub mod method;
 #[doc(hidden)]
 pub mod rows;
 mod schema;
@@ -65,7 +67,7 @@ pub use systematics::{Binning, Source, Systematics};
 pub use tally::Tally;
 #[cfg(feature = "macros")]
 pub use unprescale_macros::{compile, compile_file};
-pub use weighers::{Average, Choice, Run, RunTable};
+pub use weighers::{Average, Choice, EventKind, Plain, Run, RunTable, TableRow, WithObjects};
 
 /// Includes the module that `unprescale_compiler::build` has written in a build script. It takes
 /// the name of the setup, not that of its file: `unprescale::include_setup!("dijet");`.
@@ -87,16 +89,14 @@ macro_rules! include_setup {
 /// For generated code and our own tools, which always come in the same version. Not for users.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::__bit_set as bit_set;
     pub use crate::bits::{item, write_names};
     pub use crate::closure::{ClosureColumns, ClosurePlan, ClosureSums};
     pub use crate::counter::{MOST_OUTCOMES, Outcome, outcomes};
     pub use crate::events::{
         EventColumns, Events, MOST_OBJECTS, ObjectColumns, ObjectLanes, Words,
     };
-    pub use crate::generated::{Array, EventLanes, Formula, section};
+    pub use crate::generated::vocabulary;
     pub use crate::kernel::{Kernel, Method, Terms};
-    pub use crate::lanes::Number;
     pub use crate::mean::Mean;
     pub use crate::schema::{Description, Fault, Model, Schema};
     pub use crate::scope::Scope;

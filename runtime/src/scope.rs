@@ -15,6 +15,18 @@ pub enum Scope<'a> {
     Mean(&'a Mean),
 }
 
+impl<'a> From<&'a [f64]> for Scope<'a> {
+    fn from(prepared: &'a [f64]) -> Self {
+        Self::Run(prepared)
+    }
+}
+
+impl<'a> From<&'a Mean> for Scope<'a> {
+    fn from(mean: &'a Mean) -> Self {
+        Self::Mean(mean)
+    }
+}
+
 impl<'a> Scope<'a> {
     /// What is summed.
     #[inline]

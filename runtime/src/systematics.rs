@@ -29,7 +29,7 @@ impl<Name> Nuisance<Name> {
 
 /// How much the sum of the weights in each bin of a histogram shifts with each nuisance.
 ///
-/// `Run::add_systematics` and its namesakes fill it. Nuisances count
+/// [`Run::add_systematics`](crate::Run::add_systematics) and its namesakes fill it. Nuisances count
 /// from 0 in the order of the setup's text, named and `measured` ones together. Where an event's
 /// shift is infinite, all that depends on that bin and nuisance is NaN.
 ///

@@ -153,6 +153,17 @@ impl Staging {
         Self { prepared, places }
     }
 
+    /// The same cut, but programs take these nodes as known too. They follow the prepared numbers
+    /// in the count of [`Op::Prepared`].
+    pub(crate) fn knowing(&self, nodes: &[Node]) -> Self {
+        let mut staging = self.clone();
+        for (place, &node) in (self.prepared.len()..).zip(nodes) {
+            staging.places.entry(node).or_insert(place);
+        }
+        staging.prepared.extend(nodes);
+        staging
+    }
+
     /// The nodes that [`Op::Prepared`] counts.
     pub fn prepared(&self) -> &[Node] {
         &self.prepared

@@ -1,6 +1,10 @@
 //! One event or several, as a generated formula reads them.
 
-use crate::events::{Events, Words};
+use std::slice::from_ref;
+
+use super::items::Items;
+use crate::bits::BitSet;
+use crate::events::{EventColumns, Events, VarColumn, Words};
 use crate::lanes::Number;
 
 /// An event in each lane. Formulas index its arrays with constants only.
@@ -10,6 +14,7 @@ pub struct EventLanes<
     const RAW: usize,
     const VARS: usize,
     const FLAGS: usize,
+    const FOLDED: usize,
 > {
     /// Makes numbers.
     pub token: N::Token,
@@ -21,6 +26,8 @@ pub struct EventLanes<
     pub vars: [N; VARS],
     /// The flags.
     pub flags: [N::Mask; FLAGS],
+    /// The results of the loops over its objects, once those have run.
+    pub folded: [N; FOLDED],
 }
 
 /// [`EventLanes`] of any size.
@@ -33,10 +40,50 @@ pub trait Load<N: Number> {
 
     /// The words of the raw bits.
     fn raw_words(&self) -> &[N::Word];
+
+    /// Takes the actual bits as the raw bits too.
+    fn simulate(&mut self);
+
+    /// Lends `work` the first lane's event as columns, without its objects.
+    fn with_columns<B: BitSet + Words, R>(&self, work: impl FnOnce(Events<'_, B>) -> R) -> R;
 }
 
-impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const FLAGS: usize> Load<N>
-    for EventLanes<N, WORDS, RAW, VARS, FLAGS>
+/// A generated `Event`. Blocks and their columns go by their places in the setup.
+#[allow(
+    unused_variables,
+    reason = "the defaults are for setups without objects"
+)]
+pub trait OneEvent<Lanes> {
+    /// Whether the setup has objects.
+    const HAS_OBJECTS: bool = false;
+
+    /// All but its objects.
+    fn lanes(&self) -> Lanes;
+
+    /// How many objects it has in a block.
+    fn count(&self, block: usize) -> usize {
+        0
+    }
+
+    /// A var of an object.
+    fn var(&self, block: usize, object: usize, var: usize) -> f64 {
+        f64::NAN
+    }
+
+    /// A flag or a matching bit of an object.
+    fn flag(&self, block: usize, object: usize, flag: usize) -> bool {
+        false
+    }
+}
+
+impl<
+    N: Number,
+    const WORDS: usize,
+    const RAW: usize,
+    const VARS: usize,
+    const FLAGS: usize,
+    const FOLDED: usize,
+> Load<N> for EventLanes<N, WORDS, RAW, VARS, FLAGS, FOLDED>
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load<B: Words>(token: N::Token, events: &Events<'_, B>, at: usize) -> Self {
@@ -46,6 +93,7 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
             raw: [N::splat_word(token, 0); RAW],
             vars: [N::splat(token, 0.0); VARS],
             flags: [N::splat_mask(token, false); FLAGS],
+            folded: [N::splat(token, 0.0); FOLDED],
         };
         for word in 0..WORDS {
             lanes.actual[word] = events.load_actual::<N>(token, at, word);
@@ -71,39 +119,71 @@ impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const F
     fn raw_words(&self) -> &[N::Word] {
         &self.raw
     }
+
+    #[inline(always)]
+    fn simulate(&mut self) {
+        self.raw.copy_from_slice(&self.actual[..RAW]);
+    }
+
+    fn with_columns<B: BitSet + Words, R>(&self, work: impl FnOnce(Events<'_, B>) -> R) -> R {
+        let first = |number: N| {
+            let mut lanes = [0.0; crate::lanes::MAX_LANES];
+            number.store(&mut lanes);
+            lanes[0]
+        };
+        let bits = |words: &[N::Word]| {
+            let mut bits = B::default();
+            let pairs = bits.words_mut().iter_mut().zip(words);
+            pairs.for_each(|(to, &word)| *to = first(N::from_word(word)).to_bits());
+            bits
+        };
+        let (vars, flags) = (self.vars.map(first), self.flags.map(N::any_lane));
+        work(Events::new(EventColumns {
+            actual: &[bits(&self.actual)],
+            raw: &[bits(&self.raw)],
+            stride: 1,
+            vars: &vars.each_ref().map(|var| VarColumn::F64(from_ref(var))),
+            flags: &flags.each_ref().map(from_ref),
+            objects: &[],
+        }))
+    }
 }
 
-impl<N: Number, const WORDS: usize, const RAW: usize, const VARS: usize, const FLAGS: usize>
-    EventLanes<N, WORDS, RAW, VARS, FLAGS>
+impl<
+    N: Number,
+    const WORDS: usize,
+    const RAW: usize,
+    const VARS: usize,
+    const FLAGS: usize,
+    const FOLDED: usize,
+> EventLanes<N, WORDS, RAW, VARS, FLAGS, FOLDED>
 {
-    /// The same number in every lane.
+    /// Whether any of these items has its raw bit.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn number(&self, value: f64) -> N {
-        N::splat(self.token, value)
+    pub fn raw(&self, items: Items) -> N::Mask {
+        N::any_bit(self.raw[items.word] & N::splat_word(self.token, items.mask))
     }
 
-    /// The same answer in every lane.
+    /// Whether any of these items has its actual bit.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn truth(&self, value: bool) -> N::Mask {
-        N::splat_mask(self.token, value)
+    pub fn actual(&self, items: Items) -> N::Mask {
+        N::any_bit(self.actual[items.word] & N::splat_word(self.token, items.mask))
     }
 
-    /// Whether to compute what matters only where the mask holds. A vector always does: nearly
-    /// always some lane needs it, and a branch would keep the work on several from overlapping.
+    /// Whether any of these items has its actual bit without its raw bit.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn needs(&self, mask: N::Mask) -> bool {
-        N::LANES > 1 || N::any_lane(mask)
+    pub fn actual_without_raw(&self, items: Items) -> N::Mask {
+        let bits = self.actual[items.word] & !self.raw[items.word];
+        N::any_bit(bits & N::splat_word(self.token, items.mask))
     }
 
-    /// Stands for a value that does not matter.
+    /// Whether any of these items has its actual bit, and so has its partner. The first item goes
+    /// with the first partner, and so on. All pairs are equally far apart, so one shift lines them up.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn unused(&self) -> N {
-        self.number(0.0)
-    }
-
-    /// Whether a word has any of these items.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn any(&self, word: N::Word, items: u64) -> N::Mask {
-        N::any_bit(word & N::splat_word(self.token, items))
+    pub fn actual_in_pairs(&self, items: Items, partners: Items) -> N::Mask {
+        let (own, other) = (items.mask.trailing_zeros(), partners.mask.trailing_zeros());
+        let bits = N::shift_right(self.actual[partners.word], other.saturating_sub(own));
+        let bits = self.actual[items.word] & N::shift_left(bits, own.saturating_sub(other));
+        N::any_bit(bits & N::splat_word(self.token, items.mask))
     }
 }

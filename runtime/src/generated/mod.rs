@@ -1,14 +1,24 @@
 //! What generated code implements, and the kernel that runs it.
 //!
-//! Everything here is generic, so a method that is never called is never compiled to machine code.
+//! A generated module holds only formulas, each a function that is generic over the kind of number.
+//! The loops over events, terms and objects are here. They are generic too, so a method that is never
+//! called is never compiled to machine code.
 
 mod event;
+mod items;
+mod objects;
+mod run;
+mod shifts;
 mod sweep;
+pub mod vocabulary;
 
 use std::fmt::Debug;
 
-pub use self::event::{EventLanes, Load};
-pub(crate) use self::sweep::Generated;
+pub(crate) use self::event::{Load, OneEvent};
+pub(crate) use self::objects::OfOneEvent;
+use self::objects::{Objects, Tile};
+pub(crate) use self::shifts::ShiftLanes;
+pub(crate) use self::sweep::{Generated, choice_in_mean, choice_in_run};
 use crate::bits::BitSet;
 use crate::events::{Events, Words};
 use crate::kernel::Method;
@@ -22,39 +32,47 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     type Settings: Copy + Debug;
     /// A set of items.
     type Bits: BitSet + Words;
-    /// One event.
-    type Event: Copy + Debug + Default;
+    /// One event. Where events borrow their objects, this is one that borrows them for ever; see
+    /// [`EventKind`](crate::EventKind).
+    type Event: Copy + Debug + Default + OneEvent<Self::Lanes<f64>>;
     /// Columns of events.
     type Columns<'a>: Copy;
+    /// An event's shift for each named nuisance. It is `()` if there is none.
+    type Shifts: Copy + Debug + Default;
 
     #[doc(hidden)]
-    type Prepared: Array<f64> + Debug + Send + Sync;
+    type BorrowingEvent<'a>: Copy + Debug + Default + OneEvent<Self::Lanes<f64>>;
     #[doc(hidden)]
     type Lanes<N: Number>: Load<N>;
+    /// Room for what the loops over objects compute for each object.
+    #[doc(hidden)]
+    type Tiles: Array<Tile>;
+    #[doc(hidden)]
+    type NamedShifts: Array<f64>;
     #[doc(hidden)]
     type Inclusion: Formula<Self>;
     #[doc(hidden)]
     type Exclusion: Formula<Self>;
+    #[doc(hidden)]
+    type Probability: Formula<Self>;
+    #[doc(hidden)]
+    type ScaleFactor: Formula<Self>;
 
     #[doc(hidden)]
     fn schema() -> &'static Schema;
     #[doc(hidden)]
     fn settings(settings: &Self::Settings) -> impl AsRef<[f64]> + use<Self>;
     #[doc(hidden)]
-    fn prepare(inputs: &[f64]) -> Self::Prepared;
-    #[doc(hidden)]
-    fn lanes(event: &Self::Event) -> Self::Lanes<f64>;
-    #[doc(hidden)]
-    fn columns(event: &Self::Event) -> Self::Columns<'_>;
+    fn name_shifts(shifts: &Self::NamedShifts) -> Self::Shifts;
     #[doc(hidden)]
     fn with_events<R>(
         columns: Self::Columns<'_>,
         work: impl FnOnce(Events<'_, Self::Bits>) -> R,
     ) -> R;
     #[doc(hidden)]
-    fn keys<N: Number>(event: &Self::Lanes<N>) -> impl Array<N>;
+    fn prepare<N: Number>(token: N::Token, inputs: &[f64]) -> impl Array<N>;
     #[doc(hidden)]
-    fn diagnosis<N: Number>(run: &Self::Prepared, event: &Self::Lanes<N>) -> [N; 2];
+    fn keys<N: Number>(event: &Self::Lanes<N>) -> impl Array<N>;
 }
 
 /// A [`Setup`] that has a `division`. It is not for implementing by hand.
@@ -63,47 +81,62 @@ pub trait Divided: Setup {
     type Division: Formula<Self>;
 }
 
-/// One method's three steps. A mean stands between the first two.
+/// The steps of one method. A mean stands between the probabilities and the choice. A `run` is the
+/// prepared numbers of one.
+#[allow(unused_variables, reason = "the defaults do nothing")]
 pub trait Formula<S: Setup> {
     /// Which method this is.
     const METHOD: Method;
-    /// How many operations the steps have together.
+    /// How many operations a weight takes.
     const SIZE: usize;
+    /// How many operations the shifts take.
+    const SHIFTS_SIZE: usize = 0;
     /// What the first step gives.
     type Probabilities<N: Number>: Array<N>;
 
+    /// Goes through the objects once, and leaves in the event all that the three steps need of them.
+    /// It reads no prescale.
+    #[inline(always)]
+    fn fold<N: Number>(run: &[f64], event: &mut S::Lanes<N>, objects: &mut impl Objects<N>) {}
+
     /// The probabilities in one run.
-    fn probabilities<N: Number>(run: &S::Prepared, event: &S::Lanes<N>) -> Self::Probabilities<N>;
-    /// The probability to divide by, and its chain's index or NaN.
+    fn probabilities<N: Number>(run: &[f64], event: &S::Lanes<N>) -> Self::Probabilities<N>;
+
+    /// The probability to divide by and its chain's index or NaN, or those of a scale factor.
     fn choice<N: Number>(given: &Self::Probabilities<N>, event: &S::Lanes<N>) -> [N; 2];
+
     /// The weight.
     fn weight<N: Number>(given: &[N; 2], event: &S::Lanes<N>) -> [N; 1];
-}
 
-/// Runs a part of a long formula. A closure can be marked for inlining only as an argument.
-#[inline(always)]
-pub fn section<R>(part: impl FnOnce() -> R) -> R {
-    part()
+    /// The index of the first fault that makes an event invalid or NaN, and its value.
+    fn diagnosis<N: Number>(
+        run: &[f64],
+        event: &S::Lanes<N>,
+        objects: &mut impl Objects<N>,
+    ) -> [N; 2];
+
+    /// Adds one term's part of the weight's derivatives, given the choice.
+    #[inline(always)]
+    fn shifts<N: Number>(
+        run: &[f64],
+        given: &[N; 2],
+        event: &S::Lanes<N>,
+        objects: &mut impl Objects<N>,
+        shifts: &mut ShiftLanes<'_, '_>,
+    ) {
+    }
 }
 
 /// An array, whose length a trait cannot name.
 pub trait Array<T>: Copy + AsRef<[T]> + AsMut<[T]> {
     /// With `value` everywhere.
     fn filled(value: T) -> Self;
-
-    /// A slice of the same length as an array.
-    fn view(values: &[T]) -> &Self;
 }
 
 impl<T: Copy, const N: usize> Array<T> for [T; N] {
     #[inline(always)]
     fn filled(value: T) -> Self {
         [value; N]
-    }
-
-    #[inline(always)]
-    fn view(values: &[T]) -> &Self {
-        values.try_into().expect("prepared by the same setup")
     }
 }
 
@@ -116,6 +149,6 @@ impl<S: Setup> Model for Modelled<S> {
     }
 
     fn prepare(&self, inputs: &[f64], prepared: &mut Vec<f64>) {
-        prepared.extend_from_slice(S::prepare(inputs).as_ref());
+        prepared.extend_from_slice(S::prepare::<f64>((), inputs).as_ref());
     }
 }

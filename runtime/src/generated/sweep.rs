@@ -1,10 +1,14 @@
 //! Runs a generated formula over columns.
+//!
+//! The loop over events must be compiled anew for each formula and vector level, with the formula
+//! inlined. It is written once, as [`Sweep`], and each of a kernel's tasks is a [`Body`] for it.
 
 use std::marker::PhantomData;
 
-use super::{Array, Formula, Load, Setup};
+use super::objects::{Objects, OfColumns};
+use super::{Array, Formula, Load, Setup, ShiftLanes};
 use crate::events::Events;
-use crate::kernel::{Kernel, Method, Terms};
+use crate::kernel::{BLOCK, Kernel, Method, Terms};
 use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add, prefetch};
 use crate::slopes::Slopes;
 
@@ -16,49 +20,71 @@ const AHEAD: usize = 256;
 /// Columns up to this long are likely to be in the cache already.
 const MOST_IN_CACHE: usize = 1 << 15;
 
+/// The choice in one run, for an event whose objects have been folded.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn choice_in_run<S: Setup, F: Formula<S>, N: Number>(
+    run: &[f64],
+    event: &S::Lanes<N>,
+) -> [N; 2] {
+    F::choice(&F::probabilities(run, event), event)
+}
+
+/// The choice in a mean. It folds the objects, once for each set of params.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn choice_in_mean<S: Setup, F: Formula<S>, N: Number>(
+    token: N::Token,
+    terms: Terms<'_>,
+    event: &mut S::Lanes<N>,
+    objects: &mut impl Objects<N>,
+) -> [N; 2] {
+    let mut means = F::Probabilities::<N>::filled(N::splat(token, 0.0));
+    // The optimiser lifts what else the event alone decides out of this loop.
+    for (term, (share, run)) in terms.iter().enumerate() {
+        if terms.has_new_params(term) {
+            F::fold(run, event, objects);
+        }
+        let probabilities = F::probabilities(run, event);
+        for (mean, &p) in means.as_mut().iter_mut().zip(probabilities.as_ref()) {
+            *mean = mul_add(N::splat(token, share), p, *mean);
+        }
+    }
+    F::choice(&means, event)
+}
+
 /// One method of a generated setup, at one vector level.
-pub(crate) struct Generated<S, F>(pub VectorLevel, pub PhantomData<(S, F)>);
+pub(crate) struct Generated<S, F>(VectorLevel, PhantomData<(S, F)>);
 
 impl<S: Setup, F: Formula<S>> Generated<S, F> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn choice_in_run<N: Number>(run: &S::Prepared, event: &S::Lanes<N>) -> [N; 2] {
-        F::choice(&F::probabilities(run, event), event)
+    #[inline]
+    pub fn new(level: VectorLevel) -> Self {
+        Self(level, PhantomData)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn choice_in_mean<N: Number>(
-        token: N::Token,
-        terms: Terms<'_>,
-        event: &S::Lanes<N>,
-    ) -> [N; 2] {
-        let mut means = F::Probabilities::<N>::filled(N::splat(token, 0.0));
-        // The optimiser lifts what the event alone decides out of this loop.
-        for (share, prepared) in terms.iter() {
-            let probabilities = F::probabilities(Array::view(prepared), event);
-            for (mean, &p) in means.as_mut().iter_mut().zip(probabilities.as_ref()) {
-                *mean = mul_add(N::splat(token, share), p, *mean);
-            }
-        }
-        F::choice(&means, event)
-    }
-
-    fn sweep<B, const OUTPUTS: usize>(
+    fn sweep<B: Body<S, F, OUTPUTS> + Copy, const OUTPUTS: usize>(
         &self,
         body: B,
         events: Events<'_, S::Bits>,
         mut outputs: [&mut [f64]; OUTPUTS],
-    ) where
-        B: Body<S, F, OUTPUTS>,
-    {
+    ) {
         events.padded(MAX_LANES, &mut outputs, &mut |events, outputs| {
-            let job = Sweep {
-                body,
-                events,
-                outputs: outputs.try_into().expect("as many as were given"),
-                formula: PhantomData::<F>,
-            };
-            dispatch(self.0, job);
+            let outputs = outputs.try_into().expect("as many as were given");
+            self.sweep_whole_vectors(body, events, outputs);
         });
+    }
+
+    fn sweep_whole_vectors<const OUTPUTS: usize>(
+        &self,
+        body: impl Body<S, F, OUTPUTS>,
+        events: Events<'_, S::Bits>,
+        outputs: &mut [&mut [f64]; OUTPUTS],
+    ) {
+        let job = Sweep {
+            body,
+            events,
+            outputs,
+            formula: PhantomData::<F>,
+        };
+        dispatch(self.0, job);
     }
 }
 
@@ -70,88 +96,173 @@ impl<S: Setup, F: Formula<S>> Kernel for Generated<S, F> {
     }
 
     fn by_run(&self, prepared: &[f64], events: Events<'_, S::Bits>, weights: &mut [f64]) {
-        self.sweep(ByRun::<S>(Array::view(prepared)), events, [weights]);
+        self.sweep(ByRun(prepared), events, [weights]);
     }
 
+    /// The weights cost little beside a mean, and one loop for both is compiled only once.
     fn choose(&self, terms: Terms<'_>, events: Events<'_, S::Bits>, choices: [&mut [f64]; 2]) {
-        self.sweep(terms, events, choices);
+        let [first, second] = choices.map(|column| column.chunks_mut(BLOCK));
+        for (block, (first, second)) in first.zip(second).enumerate() {
+            let events = events.part(block * BLOCK, first.len());
+            let weights = &mut [0.0; BLOCK][..events.len()];
+            self.choose_and_weigh(terms, events, [first, second], weights);
+        }
     }
 
     fn weigh(&self, choices: [&[f64]; 2], events: Events<'_, S::Bits>, weights: &mut [f64]) {
+        let is_whole = events.columns.objects.is_empty();
+        assert!(is_whole, "choices are remembered only without objects");
         self.sweep(Chosen(choices), events, [weights]);
+    }
+
+    fn choose_and_weigh(
+        &self,
+        terms: Terms<'_>,
+        events: Events<'_, S::Bits>,
+        [first, second]: [&mut [f64]; 2],
+        weights: &mut [f64],
+    ) {
+        self.sweep(terms, events, [first, second, weights]);
     }
 
     fn key(&self, index: usize, events: Events<'_, S::Bits>, keys: &mut [f64]) {
         self.sweep(Key(index), events, [keys]);
     }
 
-    fn slopes(&self, _: &[f64], _: [&[f64]; 2], _: Events<'_, S::Bits>, _: &mut Slopes<'_>) {
-        unreachable!("generated code has no method that asks for shifts");
+    fn slopes(
+        &self,
+        run: &[f64],
+        choices: [&[f64]; 2],
+        events: Events<'_, S::Bits>,
+        slopes: &mut Slopes<'_>,
+    ) {
+        let body = Derivatives {
+            run,
+            choices: Chosen(choices),
+            slopes,
+            saved: Vec::new(),
+        };
+        self.sweep_whole_vectors(body, events, &mut []);
     }
 }
 
-/// What is computed for the events from `at` on.
-trait Body<S: Setup, F, const OUTPUTS: usize>: Copy {
-    fn compute<N: Number>(&self, token: N::Token, event: &S::Lanes<N>, at: usize) -> [N; OUTPUTS];
+/// What is computed for the events whose objects these are.
+trait Body<S: Setup, F: Formula<S>, const OUTPUTS: usize> {
+    /// How many operations that takes.
+    const SIZE: usize = F::SIZE;
+
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; OUTPUTS];
 }
 
 #[derive(Clone, Copy)]
-struct ByRun<'a, S: Setup>(&'a S::Prepared);
+struct ByRun<'a>(&'a [f64]);
 
-impl<S: Setup, F: Formula<S>> Body<S, F, 1> for ByRun<'_, S> {
+impl<S: Setup, F: Formula<S>> Body<S, F, 1> for ByRun<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn compute<N: Number>(&self, _: N::Token, event: &S::Lanes<N>, _: usize) -> [N; 1] {
-        F::weight(&Generated::<S, F>::choice_in_run(self.0, event), event)
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 1] {
+        F::fold(self.0, event, objects);
+        F::weight(&choice_in_run::<S, F, N>(self.0, event), event)
     }
 }
 
-impl<S: Setup, F: Formula<S>> Body<S, F, 2> for Terms<'_> {
+impl<S: Setup, F: Formula<S>> Body<S, F, 3> for Terms<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn compute<N: Number>(&self, token: N::Token, event: &S::Lanes<N>, _: usize) -> [N; 2] {
-        Generated::<S, F>::choice_in_mean(token, *self, event)
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 3] {
+        let choice = choice_in_mean::<S, F, N>(objects.token, *self, event, objects);
+        [choice[0], choice[1], F::weight(&choice, event)[0]]
     }
 }
 
 #[derive(Clone, Copy)]
 struct Chosen<'a>([&'a [f64]; 2]);
 
+impl Chosen<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn load<N: Number>(self, token: N::Token, at: usize) -> [N; 2] {
+        let [first, second] = self.0;
+        [N::load(token, &first[at..]), N::load(token, &second[at..])]
+    }
+}
+
 impl<S: Setup, F: Formula<S>> Body<S, F, 1> for Chosen<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn compute<N: Number>(&self, token: N::Token, event: &S::Lanes<N>, at: usize) -> [N; 1] {
-        let [probabilities, chains] = self.0;
-        let choice = [
-            N::load(token, &probabilities[at..]),
-            N::load(token, &chains[at..]),
-        ];
-        F::weight(&choice, event)
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 1] {
+        F::weight(&self.load(objects.token, objects.at), event)
     }
 }
 
 #[derive(Clone, Copy)]
 struct Key(usize);
 
-impl<S: Setup, F> Body<S, F, 1> for Key {
+impl<S: Setup, F: Formula<S>> Body<S, F, 1> for Key {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn compute<N: Number>(&self, _: N::Token, event: &S::Lanes<N>, _: usize) -> [N; 1] {
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        _: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 1] {
         [S::keys(event).as_ref()[self.0]]
     }
 }
 
-struct Sweep<'a, 'b, S: Setup, F, B, const OUTPUTS: usize> {
+struct Derivatives<'a, 'b> {
+    run: &'a [f64],
+    choices: Chosen<'a>,
+    slopes: &'a mut Slopes<'b>,
+    saved: Vec<f64>,
+}
+
+impl<S: Setup, F: Formula<S>> Body<S, F, 0> for Derivatives<'_, '_> {
+    const SIZE: usize = F::SHIFTS_SIZE;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 0] {
+        let given = self.choices.load(objects.token, objects.at);
+        let mut shifts = ShiftLanes {
+            slopes: self.slopes,
+            at: objects.at,
+            saved: &mut self.saved,
+        };
+        F::shifts(self.run, &given, event, objects, &mut shifts);
+        []
+    }
+}
+
+struct Sweep<'a, 'b, 'c, S: Setup, F, B, const OUTPUTS: usize> {
     body: B,
     events: Events<'a, S::Bits>,
-    outputs: &'a mut [&'b mut [f64]; OUTPUTS],
+    outputs: &'b mut [&'c mut [f64]; OUTPUTS],
     formula: PhantomData<F>,
 }
 
 impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job
-    for Sweep<'_, '_, S, F, B, OUTPUTS>
+    for Sweep<'_, '_, '_, S, F, B, OUTPUTS>
 {
     type Output = ();
 
     // Several vectors in step hide the latency of a short formula. A long one has enough to do at
     // once by itself, and would only take longer to compile.
-    const INTERLEAVE: usize = match F::SIZE {
+    const INTERLEAVE: usize = match B::SIZE {
         0..=300 => 4,
         301..=1000 => 2,
         _ => 1,
@@ -159,19 +270,30 @@ impl<S: Setup, F: Formula<S>, B: Body<S, F, OUTPUTS>, const OUTPUTS: usize> Job
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run<N: Number>(self, token: N::Token) {
-        let Self { body, events, .. } = self;
+        let Self {
+            mut body, events, ..
+        } = self;
         let outputs = self.outputs.each_mut().map(|output| &mut **output);
+        let mut tiles = S::Tiles::filled(Array::filled(0.0));
         let last = events.len() - N::LANES;
         let is_far = events.columns.actual.len() > MOST_IN_CACHE;
         let mut next = 0;
         while next < events.len() {
             // The last vector overlaps the one before, in place of a loop for the rest.
             let at = next.min(last);
-            if N::WIDTH > 1 && F::SIZE > LONG_FORMULA && is_far {
+            if N::WIDTH > 1 && B::SIZE > LONG_FORMULA && is_far {
                 S::Lanes::<N>::prefetch(&events, at + AHEAD);
-                prefetch(outputs[0], at + AHEAD, N::LANES);
+                if let Some(weights) = outputs.last() {
+                    prefetch(weights, at + AHEAD, N::LANES);
+                }
             }
-            let results = body.compute(token, &S::Lanes::<N>::load(token, &events, at), at);
+            let mut objects = OfColumns {
+                token,
+                events: &events,
+                at,
+                tiles: tiles.as_mut(),
+            };
+            let results = body.compute(&mut S::Lanes::<N>::load(token, &events, at), &mut objects);
             for index in 0..OUTPUTS {
                 results[index].store(&mut outputs[index][at..]);
             }

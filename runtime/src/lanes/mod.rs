@@ -31,6 +31,7 @@ pub const MAX_LANES: usize = 32;
 /// Loads and stores touch the first `LANES` entries of their slice, and panic if it is shorter.
 pub trait Number:
     Copy
+    + 'static
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>

@@ -3,12 +3,18 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Choice, Weigher, methods, weigh_columns};
+use super::columns;
+use super::kinds::{EventKind, Plain};
+use super::methods::methods;
+use super::single::{Choice, Single};
 use crate::error::{Error, Invalid};
-use crate::generated::{Divided, Formula, Modelled, Setup};
+use crate::generated::{Divided, Formula, Generated, Modelled, OneEvent, Setup};
 use crate::lanes::VectorLevel;
 use crate::mean::{MOST_PATTERNS, Mean};
+use crate::method::Method;
 use crate::scope::Scope;
+use crate::shifts::ShiftTarget;
+use crate::systematics::{Binning, Systematics};
 
 /// Weighs events with probabilities that are averaged over runs by luminosity.
 ///
@@ -17,13 +23,13 @@ use crate::scope::Scope;
 /// that is used, in 48 bytes each, plus 8 for every 64 bits of a pattern that is longer than 63.
 /// Clones and threads share both.
 #[derive(Clone, Debug)]
-pub struct Average<S: Setup> {
+pub struct Average<S: Setup, K = Plain> {
     mean: Arc<Mean>,
     level: VectorLevel,
-    setup: PhantomData<S>,
+    setup: PhantomData<(S, K)>,
 }
 
-impl<S: Setup> Average<S> {
+impl<S: Setup, K: EventKind<S>> Average<S, K> {
     /// Averages over rows of luminosity, in any one unit, and settings.
     ///
     /// # Errors
@@ -53,13 +59,15 @@ impl<S: Setup> Average<S> {
     }
 
     #[inline]
-    fn weigher<F: Formula<S>>(&self) -> Weigher<'_, S, F> {
-        Weigher::new(Scope::Mean(&self.mean), self.level)
+    fn single<'a, F: Formula<S>, E: OneEvent<S::Lanes<f64>>>(
+        &'a self,
+        event: &'a E,
+    ) -> Single<'a, S, F, E, &'a Mean> {
+        Single::new(&*self.mean, self.level, event)
     }
 
-    #[inline]
-    fn choice<F: Formula<S>>(&self, event: &S::Event) -> [f64; 2] {
-        self.weigher::<F>().choice_in_mean(&self.mean, event)
+    fn scope(&self) -> (Scope<'_>, VectorLevel) {
+        (Scope::Mean(&self.mean), self.level)
     }
 
     fn weigh_into<F: Formula<S>>(
@@ -67,9 +75,9 @@ impl<S: Setup> Average<S> {
         columns: S::Columns<'_>,
         weights: &mut [f64],
     ) -> Result<(), Error> {
-        weigh_columns::<S>(columns, weights, |events, weights| {
+        columns::weigh::<S, F>(columns, weights, |events, weights| {
             self.mean
-                .weigh(&self.weigher::<F>().kernel, events, weights);
+                .weigh(&Generated::<S, F>::new(self.level), events, weights);
             Ok(())
         })
     }

@@ -1,32 +1,47 @@
 //! Weights by run.
 
-use super::{Choice, Weigher, methods, weigh_columns};
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::columns;
+use super::kinds::{EventKind, Plain};
+use super::methods::methods;
+use super::single::{Choice, Single};
 use crate::error::{Error, Invalid};
-use crate::generated::{Divided, Formula, Generated, Setup};
+use crate::generated::{Divided, Formula, Generated, Modelled, OneEvent, Setup};
 use crate::kernel::Kernel;
 use crate::lanes::VectorLevel;
+use crate::method::Method;
+use crate::schema::prepare;
 use crate::scope::Scope;
+use crate::shifts::ShiftTarget;
+use crate::systematics::{Binning, Systematics};
 
 /// Weighs the events of one run: a stretch of data with fixed prescales and params.
 ///
 /// All that depends on these alone is computed once, in [`new`](Self::new).
 #[derive(Clone, Debug)]
-pub struct Run<S: Setup> {
-    prepared: S::Prepared,
+pub struct Run<S: Setup, K = Plain> {
+    prepared: Arc<[f64]>,
     level: VectorLevel,
+    setup: PhantomData<(S, K)>,
 }
 
-impl<S: Setup> Run<S> {
+impl<S: Setup, K: EventKind<S>> Run<S, K> {
     /// Prepares a run. A prescale of 0 or less disables its item.
     ///
     /// # Errors
-    /// If a prescale is between 0 and 1, or a prescale or param is not finite.
+    /// If a prescale is between 0 and 1, a prescale or param is not finite, or the prescales do not
+    /// suit a `counter` set.
     pub fn new(settings: S::Settings) -> Result<Self, Error> {
         let (schema, settings) = (S::schema(), S::settings(&settings));
         schema.check_settings(settings.as_ref())?;
+        let (chances, mut prepared) = (schema.chances(settings.as_ref()), Vec::new());
+        prepare(&Modelled(S::default()), &chances, &mut prepared);
         Ok(Self {
-            prepared: S::prepare(&schema.inputs(settings.as_ref())),
+            prepared: prepared.into(),
             level: VectorLevel::best(),
+            setup: PhantomData,
         })
     }
 
@@ -38,13 +53,15 @@ impl<S: Setup> Run<S> {
     }
 
     #[inline]
-    fn weigher<F: Formula<S>>(&self) -> Weigher<'_, S, F> {
-        Weigher::new(Scope::Run(self.prepared.as_ref()), self.level)
+    fn single<'a, F: Formula<S>, E: OneEvent<S::Lanes<f64>>>(
+        &'a self,
+        event: &'a E,
+    ) -> Single<'a, S, F, E, &'a [f64]> {
+        Single::new(&*self.prepared, self.level, event)
     }
 
-    #[inline]
-    fn choice<F: Formula<S>>(&self, event: &S::Event) -> [f64; 2] {
-        Generated::<S, F>::choice_in_run(&self.prepared, &S::lanes(event))
+    fn scope(&self) -> (Scope<'_>, VectorLevel) {
+        (Scope::Run(&self.prepared), self.level)
     }
 
     fn weigh_into<F: Formula<S>>(
@@ -52,9 +69,9 @@ impl<S: Setup> Run<S> {
         columns: S::Columns<'_>,
         weights: &mut [f64],
     ) -> Result<(), Error> {
-        weigh_columns::<S>(columns, weights, |events, weights| {
+        columns::weigh::<S, F>(columns, weights, |events, weights| {
             // Not through the scope, which would compile the formula for means too.
-            (self.weigher::<F>().kernel).by_run(self.prepared.as_ref(), events, weights);
+            Generated::<S, F>::new(self.level).by_run(&self.prepared, events, weights);
             Ok(())
         })
     }

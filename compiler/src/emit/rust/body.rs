@@ -1,187 +1,337 @@
-//! Prints a program as the body of a function.
+//! Prints a program as the body of a function: its steps as `let`s, and its loops around them.
 
-use proc_macro2::{Literal, TokenStream};
+use std::ops::Range;
+
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::comments::{Comments, list};
+use super::cut::Cut;
+use super::expression::{Binding, Context, Expression, Signature, slot};
 use super::guards::Guards;
 use super::sections::{Statement, sections};
-use super::text::{index, number};
-use crate::circuit::{BitTest, Comparison, Node, Op, Question};
-use crate::emit::names::step_names;
-use crate::program::{Program, Step};
-use crate::setup::Setup;
+use super::text::{index, inline};
+use crate::circuit::{Label, Op, Over};
+use crate::emit::names::{nearest_sources, own_sources, step_names_with};
+use crate::program::{Loop, Program};
+use crate::setup::Source;
 
-/// What a program computes with.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Numbers {
-    /// `f64`, read from `inputs`.
-    OfRun,
-    /// `N`, read from `run`, `event` and `given`.
-    OfEvent,
+struct Printer<'a, 'b> {
+    context: &'a mut Context<'b>,
+    signature: Signature<'a>,
+    program: &'a Program,
+    guards: &'a Guards,
+    /// The cut of each loop over objects, by its first step.
+    cuts: &'a FxHashMap<usize, Cut>,
+    names: Vec<Option<Ident>>,
+    /// How each step that has been printed is read.
+    values: Vec<Expression>,
 }
 
-/// How tightly an expression binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    If,
-    Or,
-    And,
-    Sum,
-    Product,
-    Unary,
-    Atom,
-}
-
-#[derive(Clone)]
-struct Expression(TokenStream, Binding);
-
-impl Expression {
-    fn within(&self, parentheses: bool) -> TokenStream {
-        let tokens = &self.0;
-        match parentheses {
-            true => quote!((#tokens)),
-            false => tokens.clone(),
-        }
-    }
-}
-
-/// Statements, and then the outputs as an array.
+/// The statements of a program, and the expression of each of its outputs.
 pub(super) fn body(
-    setup: &Setup,
+    context: &mut Context<'_>,
+    signature: Signature<'_>,
     program: &Program,
     guards: &Guards,
-    numbers: Numbers,
-) -> TokenStream {
-    let mut statements = Vec::new();
-    let mut values = Vec::<Expression>::new();
-    for (step, name) in program.steps.iter().zip(step_names(setup, program)) {
-        let mut value = expression(setup, step, &values, numbers);
-        if let Some(&guard) = guards.get(&values.len()) {
-            let (guard, call) = (&values[guard].0, value.0);
-            value = Expression(
-                quote!(if event.needs(#guard) { #call } else { event.unused() }),
-                Binding::If,
-            );
-        }
-        values.push(match name {
-            None => value,
-            Some(name) => {
-                let (name, value) = (format_ident!("{name}"), value.0);
-                let (step, read) = (values.len(), quote!(#name));
-                statements.push(Statement { step, name, value });
-                Expression(read, Binding::Atom)
+) -> (TokenStream, Vec<TokenStream>) {
+    let over_objects = (program.loops.iter()).filter(|own| matches!(own.over, Over::Objects(_)));
+    let cuts =
+        FxHashMap::from_iter(over_objects.map(|own| (own.body.start, Cut::new(program, own))));
+    let mut printer = Printer {
+        names: names(context, program, &cuts),
+        values: vec![Expression::default(); program.steps.len()],
+        context,
+        signature,
+        program,
+        guards,
+        cuts: &cuts,
+    };
+    let mut statements = printer.statements(0..program.steps.len(), &program.loops);
+    for &shift in &program.shifts {
+        statements.push(printer.shift(shift, false));
+    }
+    let outputs = program
+        .outputs
+        .iter()
+        .map(|&output| printer.values[output].tokens.clone());
+    let outputs = outputs.collect();
+    (printer.block(statements, &program.outputs).0, outputs)
+}
+
+fn names(
+    context: &Context<'_>,
+    program: &Program,
+    cuts: &FxHashMap<usize, Cut>,
+) -> Vec<Option<Ident>> {
+    let mut needs_name = FxHashSet::default();
+    for cut in cuts.values() {
+        needs_name.extend(cut.numbers.iter().chain(&cut.conditions).copied());
+        needs_name.extend(of_event(context, program, cut));
+    }
+    let uses = program.uses();
+    let has_line = |step: usize| match program.steps[step].op {
+        _ if needs_name.contains(&step) => Some(true),
+        // These are read by names that say as much as a line of their own would.
+        Op::Prepared(_) | Op::Kept { .. } if uses[step] == 1 => Some(false),
+        _ => None,
+    };
+    let names = step_names_with(&context.compiled.setup, program, has_line);
+    Vec::from_iter(
+        names
+            .into_iter()
+            .map(|name| Some(format_ident!("{}", name?))),
+    )
+}
+
+/// The values of the event that a loop's flat part reads. There each lane has another event's.
+fn of_event(context: &Context<'_>, program: &Program, cut: &Cut) -> Vec<usize> {
+    let operands = cut
+        .flat
+        .iter()
+        .flat_map(|&step| program.steps[step].operands());
+    let mut steps = Vec::from_iter(operands.copied().filter(|step| {
+        let is_outside = cut.flat.binary_search(step).is_err();
+        is_outside
+            && context
+                .compiled
+                .circuit()
+                .stage(program.steps[*step].node)
+                .event
+    }));
+    steps.sort_unstable();
+    steps.dedup();
+    steps
+}
+
+impl Printer<'_, '_> {
+    /// `loops` holds all that start within the steps.
+    fn statements(&mut self, mut steps: Range<usize>, loops: &[Loop]) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        while !steps.is_empty() {
+            let first = loops.partition_point(|own| own.body.start < steps.start);
+            let Some(own) = loops.get(first).filter(|own| own.body.start == steps.start) else {
+                statements.extend(self.step(steps.start));
+                steps.start += 1;
+                continue;
+            };
+            for carried in &own.carried {
+                self.values[carried.state] =
+                    Expression::named(carried.state, self.name(carried.state));
             }
+            let (tokens, mut reads) = match own.over {
+                Over::Objects(block) => self.over_objects(own, block),
+                Over::Outcomes(set) => self.over_outcomes(own, set, &loops[first + 1..]),
+            };
+            reads.extend(own.carried.iter().flat_map(|c| &self.values[c.start].reads));
+            statements.push(Statement {
+                tokens,
+                defines: Vec::from_iter(
+                    own.carried
+                        .iter()
+                        .map(|c| (c.state, self.name(c.state).clone())),
+                ),
+                reads,
+                is_loop: true,
+                ..Statement::default()
+            });
+            steps.start = own.body.end;
+        }
+        statements
+    }
+
+    /// Notes how the step is read, and gives its `let` if it has a name.
+    fn step(&mut self, index: usize) -> Option<Statement> {
+        let (setup, step) = (&self.context.compiled.setup, &self.program.steps[index]);
+        if let Op::State { .. } = step.op {
+            return None;
+        }
+        let mut value = (self.context).expression(self.signature, self.program, step, &self.values);
+        if let Some(&guard) = self.guards.get(&index) {
+            let (condition, call) = (&self.values[guard].tokens, &value.tokens);
+            value.tokens = quote!(if is_needed::<N>(#condition) { #call } else { n(0.0) });
+            value.binding = Binding::If;
+            value.reads.extend(&self.values[guard].reads);
+        }
+        if self.context.comments == Comments::Written {
+            value.sources.extend(match step.op {
+                Op::Prepared(_) => nearest_sources(setup, step.node),
+                _ => own_sources(setup, step.node),
+            });
+        }
+        let Some(name) = &self.names[index] else {
+            self.values[index] = value;
+            return None;
+        };
+        self.values[index] = Expression::named(index, name);
+        let (tokens, label) = (value.tokens, setup.circuit.label(step.node));
+        Some(Statement {
+            tokens: quote!(let #name = #tokens;),
+            defines: vec![(index, name.clone())],
+            reads: value.reads,
+            sources: value.sources,
+            is_result: label.is_some_and(|label| {
+                !matches!(
+                    label,
+                    Label::Let(_) | Label::Expected(_) | Label::Efficiency(..)
+                )
+            }),
+            is_loop: false,
+        })
+    }
+
+    /// Prints statements that the `results` follow, and gives the steps that they all read.
+    fn block(
+        &self,
+        mut statements: Vec<Statement>,
+        results: &[usize],
+    ) -> (TokenStream, Vec<usize>) {
+        (self.context.comments).head_blocks(&self.context.compiled.setup, &mut statements);
+        let mut reads = Vec::from_iter(
+            results
+                .iter()
+                .flat_map(|&step| &self.values[step].reads)
+                .copied(),
+        );
+        let tokens = sections(&statements, &reads);
+        reads.extend(statements.iter().flat_map(|statement| &statement.reads));
+        (tokens, reads)
+    }
+
+    fn over_outcomes(
+        &mut self,
+        own: &Loop,
+        set: usize,
+        inner: &[Loop],
+    ) -> (TokenStream, Vec<usize>) {
+        let statements = self.statements(own.body.clone(), inner);
+        let next = Vec::from_iter(own.carried.iter().map(|carried| carried.next));
+        let (statements, reads) = self.block(statements, &next);
+        let setup = &self.context.compiled.setup;
+        let members = Vec::from_iter(setup.counters[set].iter().copied().map(Source::Item));
+        let comment = (self.context.comments).on_next(|| {
+            format!(
+                "Means over the outcomes of the counter of {}",
+                list(setup, &members)
+            )
         });
+        let states = Vec::from_iter(own.carried.iter().map(|carried| self.name(carried.state)));
+        let (start, next) = (
+            self.array(own.carried.iter().map(|c| c.start)),
+            self.array(next),
+        );
+        let (outcome, count) = (self.context.outcome(set), index(members.len()));
+        let set = self.context.places.counter(set);
+        let tokens = quote! {
+            #comment
+            let [#(mut #states),*] = #start;
+            for #outcome in run.outcomes::<#count>(#set) {
+                #statements
+                [#(#states),*] = #next;
+            }
+        };
+        (tokens, reads)
     }
-    let outputs = program.outputs.iter().map(|&output| &values[output].0);
-    let statements = sections(program, guards, &statements);
-    quote!(#statements [#(#outputs),*])
-}
 
-fn expression(setup: &Setup, step: &Step, values: &[Expression], numbers: Numbers) -> Expression {
-    let operand = |place: usize| &values[step.operands()[place]];
-    let infix = |symbol: TokenStream, binding: Binding| {
-        let (a, b) = (operand(0), operand(1));
-        let (a, b) = (a.within(a.1 < binding), b.within(b.1 <= binding));
-        Expression(quote!(#a #symbol #b), binding)
-    };
-    let prefix = |symbol: TokenStream| {
-        let a = operand(0).within(operand(0).1 < Binding::Atom);
-        Expression(quote!(#symbol #a), Binding::Unary)
-    };
-    let call = |function: &str, table: Option<usize>| {
-        let function = format_ident!("{function}");
-        let operands = step.operands().iter().map(|&operand| &values[operand].0);
-        let table = table.map(table_name).map(|table| quote!(, &#table));
-        Expression(quote!(#function(#(#operands),* #table)), Binding::Atom)
-    };
-    match step.op {
-        Op::Neg => prefix(quote!(-)),
-        Op::Not => prefix(quote!(!)),
-        Op::Add => infix(quote!(+), Binding::Sum),
-        Op::Sub | Op::Difference => infix(quote!(-), Binding::Sum),
-        Op::Mul | Op::Both => infix(quote!(*), Binding::Product),
-        Op::Div => infix(quote!(/), Binding::Product),
-        Op::And => infix(quote!(&), Binding::And),
-        Op::Or => infix(quote!(|), Binding::Or),
-        Op::Call(function) => call(function.name(), None),
-        Op::Bin(table) => call("bin", Some(table)),
-        Op::Lookup(table) => call("lookup", Some(table)),
-        Op::Compare(comparison) => call(comparison_name(comparison), None),
-        Op::Select if setup.circuit.operands(step.node)[2] == Node::ZERO => {
-            let (condition, value) = (&operand(0).0, &operand(1).0);
-            Expression(quote!(when(#condition, #value)), Binding::Atom)
+    fn over_objects(&mut self, own: &Loop, block: usize) -> (TokenStream, Vec<usize>) {
+        let cut = &self.cuts[&own.body.start];
+        self.context.tiles = self.context.tiles.max(cut.width());
+        let outer = of_event(self.context, self.program, cut);
+        let mut flat = Vec::from_iter(outer.into_iter().map(|step| self.spread(step)));
+        flat.extend(cut.flat.iter().filter_map(|&step| self.step(step)));
+        let (flat, mut reads) = self.block(flat, &[&cut.numbers[..], &cut.conditions].concat());
+
+        let mut carrying = Vec::from_iter(cut.carrying.iter().filter_map(|&step| self.step(step)));
+        for (state, place) in own.carried.iter().filter_map(|c| Some((c.state, c.slot?))) {
+            let (state, slot) = (self.name(state), slot(self.program, place));
+            carrying.push(Statement {
+                tokens: quote!(shifts.save(turn, #slot, #state);),
+                ..Statement::default()
+            });
         }
-        Op::Select => call("select", None),
-        Op::Complement => call("complement", None),
-        Op::Either => call("either", None),
-        Op::Mix => call("mix", None),
-        Op::MulAdd => call("mul_add", None),
-        Op::Number(value) if numbers == Numbers::OfRun => {
-            let value = number(value.get());
-            Expression(quote!(f64::from(#value)), Binding::Atom)
-        }
-        Op::Truth(value) if numbers == Numbers::OfRun => Expression(quote!(#value), Binding::Atom),
-        input => Expression(read(setup, input), Binding::Atom),
+        carrying.extend(own.shifts.iter().map(|&shift| self.shift(shift, true)));
+        let next = Vec::from_iter(own.carried.iter().map(|carried| carried.next));
+        let (carrying, more_reads) = self.block(carrying, &next);
+        reads.extend(more_reads);
+
+        let name = &self.context.compiled.setup.objects[block].name.text;
+        let (direction, way) = match own.is_backward {
+            true => (quote!(Backward), "Back through"),
+            false => (quote!(Forward), "Through"),
+        };
+        let comment = (self.context.comments)
+            .on_next(|| format!("{way} each {name}: its own values, and then the states after it"));
+        let states = self.array(own.carried.iter().map(|carried| carried.state));
+        let (start, next) = (
+            self.array(own.carried.iter().map(|c| c.start)),
+            self.array(next),
+        );
+        let [numbers, conditions] =
+            [&cut.numbers, &cut.conditions].map(|all| self.array(all.clone()));
+        let (block, inline) = (self.context.places.block(block), inline());
+        let tokens = quote! {
+            #comment
+            let #states = objects.fold(
+                #direction(#block),
+                #start,
+                #inline |object| { #flat (#numbers, #conditions) },
+                #inline |turn, #states, #numbers, #conditions| { #carrying #next },
+            );
+        };
+        (tokens, reads)
     }
-}
 
-fn read(setup: &Setup, input: Op) -> TokenStream {
-    let entry = |list: TokenStream, place: usize| {
-        let place = index(place);
-        quote!(#list[#place])
-    };
-    let spread = |value: TokenStream| quote!(event.number(#value));
-    match input {
-        Op::Number(value) => spread(number(value.get())),
-        Op::Truth(value) => quote!(event.truth(#value)),
-        Op::Keep(item) => entry(quote!(inputs), item),
-        Op::Param(param) => entry(quote!(inputs), setup.items.len() + param),
-        Op::Prepared(place) => spread(entry(quote!(run), place)),
-        Op::Given(place) => entry(quote!(given), place),
-        Op::Var(var) => entry(quote!(event.vars), var),
-        Op::Flag(flag) => entry(quote!(event.flags), flag),
-        Op::Test(test) => bit_test(test),
-        _ => unreachable!("{input:?} has operands"),
-    }
-}
-
-fn bit_test(test: BitTest) -> TokenStream {
-    let word = index(test.word);
-    let bits = match test.question {
-        Question::Raw => quote!(event.raw[#word]),
-        Question::Actual => quote!(event.actual[#word]),
-        Question::ActualWithoutRaw => quote!(event.actual[#word] & !event.raw[#word]),
-        Question::ActualWithPartner { partner, shift } => {
-            let (partner, by) = (index(partner), index(shift.unsigned_abs().into()));
-            let shift = format_ident!("shift_{}", if shift < 0 { "left" } else { "right" });
-            quote!(event.actual[#word] & N::#shift(event.actual[#partner], #by))
+    /// Gives each object the value of its event, under the same name.
+    fn spread(&self, step: usize) -> Statement {
+        let (name, token) = (self.name(step), self.signature.token);
+        let value = match self.program.steps[step].op.is_condition() {
+            true => quote!(object.holds_for_event(#token, #name)),
+            false => quote!(object.of_event(#name)),
+        };
+        Statement {
+            tokens: quote!(let #name = #value;),
+            defines: vec![(step, name.clone())],
+            reads: vec![step],
+            ..Statement::default()
         }
-    };
-    let items = mask(test.mask);
-    quote!(event.any(#bits, #items))
-}
+    }
 
-/// Short masks are binary, to show the items' places.
-pub(super) fn mask(items: u64) -> Literal {
-    let text = match items {
-        0..0x1_0000 => format!("{items:#b}"),
-        _ => format!("{items:#x}"),
-    };
-    text.parse().expect("an integer is a literal")
-}
+    fn shift(&mut self, [nuisance, slope]: [usize; 2], is_of_object: bool) -> Statement {
+        let fixed = self
+            .context
+            .compiled
+            .circuit()
+            .constant(self.program.steps[nuisance].node);
+        let fixed =
+            fixed.and_then(|at| Some((at as usize, self.context.places.nuisance(at as usize)?)));
+        let [nuisance, slope] = [nuisance, slope].map(|step| &self.values[step]);
+        let (by_bin, value) = (&nuisance.tokens, &slope.tokens);
+        let value = match is_of_object {
+            true => quote!(when(turn.has_object, #value)),
+            false => quote!(#value),
+        };
+        self.context
+            .nuisances
+            .extend(fixed.as_ref().map(|fixed| fixed.0));
+        Statement {
+            tokens: match fixed {
+                Some((_, name)) => quote!(shifts.add(#name, #value);),
+                None => quote!(shifts.add_by_bin(#by_bin, #value);),
+            },
+            reads: [&nuisance.reads[..], &slope.reads].concat(),
+            ..Statement::default()
+        }
+    }
 
-pub(super) fn table_name(table: usize) -> syn::Ident {
-    format_ident!("TABLE_{table}")
-}
+    fn name(&self, step: usize) -> &Ident {
+        self.names[step]
+            .as_ref()
+            .expect("what a loop shares has a name")
+    }
 
-fn comparison_name(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Lt => "lt",
-        Comparison::Le => "le",
-        Comparison::Gt => "gt",
-        Comparison::Ge => "ge",
-        Comparison::Eq => "eq",
-        Comparison::Ne => "ne",
+    fn array(&self, steps: impl IntoIterator<Item = usize>) -> TokenStream {
+        let values = steps.into_iter().map(|step| &self.values[step].tokens);
+        quote!([#(#values),*])
     }
 }

@@ -4,9 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::Compiled;
-use crate::circuit::{Function, Node, Op};
-use crate::program::Program;
+use crate::circuit::{Circuit, Function, Node, Op};
+use crate::program::{Program, Staging};
 
 /// The step of each guard, by that of its call.
 pub(super) type Guards = FxHashMap<usize, usize>;
@@ -20,12 +19,21 @@ enum Need {
 }
 
 /// A program in which each guard comes before its call.
-pub(super) fn guarded_program(compiled: &Compiled, outputs: &[Node]) -> (Program, Guards) {
-    let program = compiled.event_program(outputs);
+pub(super) fn guarded_program(
+    circuit: &Circuit,
+    staging: &Staging,
+    outputs: &[Node],
+) -> (Program, Guards) {
+    let program = staging.event_program(circuit, outputs, &[]);
     let node = |step: usize| program.steps[step].node;
+    let is_outside_loops = |step: usize| circuit.loops(node(step)).is_empty();
     let (calls, mut roots): (Vec<_>, Vec<_>) = (needs(&program).into_iter().enumerate())
         .filter_map(|(step, need)| match need {
-            Need::Where(guard) if is_costly(program.steps[step].op) => {
+            Need::Where(guard)
+                if is_costly(program.steps[step].op)
+                    && is_outside_loops(step)
+                    && is_outside_loops(guard) =>
+            {
                 Some((node(step), node(guard)))
             }
             _ => None,
@@ -35,7 +43,7 @@ pub(super) fn guarded_program(compiled: &Compiled, outputs: &[Node]) -> (Program
         return (program, Guards::default());
     }
     roots.extend(outputs);
-    let mut program = compiled.event_program(&roots);
+    let mut program = staging.event_program(circuit, &roots, &[]);
     let guards: FxHashMap<_, _> = calls
         .iter()
         .zip(program.outputs.drain(..calls.len()))
@@ -56,13 +64,15 @@ fn needs(program: &Program) -> Vec<Need> {
     // A guard holds no costly call, so it is never skipped itself.
     let mut is_cheap = Vec::<bool>::new();
     for step in &program.steps {
-        is_cheap.push(!is_costly(step.op) && step.operands().iter().all(|&o| is_cheap[o]));
+        let is_carried = matches!(step.op, Op::State { .. });
+        is_cheap.push(
+            !is_costly(step.op) && !is_carried && step.operands().iter().all(|&o| is_cheap[o]),
+        );
     }
     let mut needs = vec![Need::Never; program.steps.len()];
-    program
-        .outputs
-        .iter()
-        .for_each(|&output| needs[output] = Need::Always);
+    let carried = program.loops.iter().flat_map(|own| &own.carried);
+    let results = carried.flat_map(|carried| [&carried.start, &carried.next]);
+    (program.outputs.iter().chain(results)).for_each(|&step| needs[step] = Need::Always);
     for (index, step) in program.steps.iter().enumerate().rev() {
         for (place, &operand) in step.operands().iter().enumerate() {
             let guard = match (step.op, place) {

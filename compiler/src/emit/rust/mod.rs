@@ -1,27 +1,29 @@
 //! The Rust back end: one module, with the user's types and each program as a function.
 //!
-//! A formula is generic over the runtime's `Number`, so one text serves single events and every
-//! vector level, and is compiled only for those that are used.
+//! One text must serve single events and every vector level, compile quickly, and be readable. So a
+//! formula is generic over the runtime's `Number`, and is compiled only for the levels and methods
+//! that are used. All loops over events are the runtime's.
 
 mod body;
+mod comments;
+mod cut;
+mod expression;
+mod formulas;
 mod guards;
 mod interface;
+mod places;
 mod schema;
 mod sections;
 mod text;
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
-use self::body::{Numbers, body, table_name};
-use self::guards::{Guards, guarded_program};
-use self::text::{doc_lines, docs, ident, index, number};
+use self::comments::Comments;
+use self::text::{doc_lines, docs, ident};
 use crate::Compiled;
-use crate::circuit::{Node, Op};
-use crate::program::Program;
 use crate::view::formula_for_docs;
 use crate::weights::Method;
 
@@ -53,23 +55,32 @@ impl fmt::Display for TooLong {
 
 impl std::error::Error for TooLong {}
 
-/// The generated module, formatted.
+/// The generated module, formatted and with comments.
 #[cfg(feature = "full")]
 pub fn rust(compiled: &Compiled) -> Result<String, TooLong> {
-    let file = syn::parse2(rust_tokens(compiled)?).expect("the generated module is Rust");
-    Ok(prettyplease::unparse(&file))
+    let tokens = module(compiled, Comments::Written)?;
+    let file = syn::parse2(tokens).expect("the generated module is Rust");
+    Ok(comments::plain(&prettyplease::unparse(&file)))
 }
 
 /// The generated module.
 pub fn rust_tokens(compiled: &Compiled) -> Result<TokenStream, TooLong> {
-    let weights = &compiled.weights;
+    module(compiled, Comments::LeftOut)
+}
+
+fn check_length(compiled: &Compiled) -> Result<(), TooLong> {
+    let (setup, weights) = (&compiled.setup, &compiled.weights);
     let methods = [&weights.inclusion, &weights.exclusion]
         .into_iter()
         .chain(&weights.division);
-    let length = |method: &Method| compiled.circuit().cone(&[method.by_run]).len();
-    let setup = &compiled.setup;
+    let length = |method: &Method| {
+        let shifts = method.shifts.iter().flat_map(|shift| shift.nodes());
+        let roots = [vec![method.by_run], shifts.collect()];
+        (roots.iter()).fold(0, |sum, roots| sum + compiled.circuit().cone(roots).len())
+    };
     let settings = setup.items.len() + setup.params.len();
-    let inputs = setup.vars.len() + setup.flags.len();
+    let of_objects = (setup.objects.iter()).map(|b| b.vars.len() + b.flag_columns().count());
+    let inputs = setup.vars.len() + setup.flags.len() + of_objects.sum::<usize>();
     for (what, count, limit) in [
         ("items and params", settings, MOST_SETTINGS),
         ("vars and flags", inputs, MOST_INPUTS),
@@ -79,29 +90,22 @@ pub fn rust_tokens(compiled: &Compiled) -> Result<TokenStream, TooLong> {
             return Err(TooLong { what, count, limit });
         }
     }
-    Ok(module(compiled))
+    Ok(())
 }
 
-fn module(compiled: &Compiled) -> TokenStream {
+fn module(compiled: &Compiled, comments: Comments) -> Result<TokenStream, TooLong> {
+    check_length(compiled)?;
     let setup = &compiled.setup;
     let (name, docs) = (ident(&setup.name), docs(&setup.name, "A trigger setup."));
     let types = interface::types(setup);
-    let mut printer = Printer {
-        compiled,
-        tables: BTreeSet::new(),
+    let formulas = formulas::formulas(compiled, comments);
+    let formula = match compiled.circuit().has_folds() {
+        true => Vec::new(),
+        false => formula_for_docs(compiled),
     };
-    let weights = &compiled.weights;
-    let methods = [
-        Some(printer.method("Inclusion", &weights.inclusion)),
-        Some(printer.method("Exclusion", &weights.exclusion)),
-        (weights.division.as_ref()).map(|division| printer.method("Division", division)),
-    ];
-    let implementation = printer.implementation();
-    let tables = printer.tables();
-    let formula = formula_for_docs(compiled);
     let formula = formula.iter().map(String::as_str);
     let formula = doc_lines(["", "```text"].into_iter().chain(formula).chain(["```"]));
-    quote! {
+    Ok(quote! {
         #docs
         #formula
         #[allow(dead_code, non_snake_case, non_upper_case_globals, unreachable_pub, rustdoc::all)]
@@ -109,142 +113,16 @@ fn module(compiled: &Compiled) -> TokenStream {
         pub mod #name {
             #types
 
+            /// Each formula is written for a number `N` that holds one event or a vector of them.
+            /// `n(x)` is the constant `x` as such a number, and `when(c, x)` is `x` or else 0.
             #[allow(missing_debug_implementations, unnameable_types, unused_imports, unused_variables)]
             mod formulas {
-                use ::core::slice::from_ref;
                 use ::std::sync::OnceLock;
-                use ::unprescale::internal::*;
-                use ::unprescale::lanes::math::*;
+                use ::unprescale::internal::vocabulary::*;
                 use super::{Bits, Columns, Event, Settings, Setup};
 
-                type Prepared = <Setup as ::unprescale::Setup>::Prepared;
-                type Lanes<N> = <Setup as ::unprescale::Setup>::Lanes<N>;
-
-                #(#methods)*
-                #implementation
-                #tables
+                #formulas
             }
         }
-    }
-}
-
-struct Printer<'a> {
-    compiled: &'a Compiled,
-    /// The tables that the programs so far read.
-    tables: BTreeSet<usize>,
-}
-
-impl Printer<'_> {
-    fn body(&mut self, program: &Program, guards: &Guards, numbers: Numbers) -> TokenStream {
-        for step in &program.steps {
-            if let Op::Bin(table) | Op::Lookup(table) = step.op {
-                self.tables.insert(table);
-            }
-        }
-        body(&self.compiled.setup, program, guards, numbers)
-    }
-
-    fn event_body(&mut self, outputs: &[Node]) -> TokenStream {
-        let (program, guards) = guarded_program(self.compiled, outputs);
-        self.body(&program, &guards, Numbers::OfEvent)
-    }
-
-    fn method(&mut self, name: &str, method: &Method) -> TokenStream {
-        let name = format_ident!("{name}");
-        let size = index(self.compiled.event_program(&[method.by_run]).steps.len());
-        let count = index(method.probabilities.len());
-        let probabilities = self.event_body(&method.probabilities);
-        let choice = self.event_body(&method.choice);
-        let weight = self.event_body(&[method.weight]);
-        let inline = inline();
-        quote! {
-            pub enum #name {}
-
-            impl Formula<Setup> for #name {
-                const METHOD: Method = Method::#name;
-                const SIZE: usize = #size;
-                type Probabilities<N: Number> = [N; #count];
-
-                #inline
-                fn probabilities<N: Number>(run: &Prepared, event: &Lanes<N>) -> [N; #count] {
-                    #probabilities
-                }
-
-                #inline
-                fn choice<N: Number>(given: &[N; #count], event: &Lanes<N>) -> [N; 2] {
-                    #choice
-                }
-
-                #inline
-                fn weight<N: Number>(given: &[N; 2], event: &Lanes<N>) -> [N; 1] {
-                    #weight
-                }
-            }
-        }
-    }
-
-    fn implementation(&mut self) -> TokenStream {
-        let compiled = self.compiled;
-        let (setup, weights) = (&compiled.setup, &compiled.weights);
-        let prepared = index(compiled.staging.prepared().len());
-        let prepare = self.body(&compiled.run_program(), &Guards::default(), Numbers::OfRun);
-        let keys = self.event_body(weights.keys.as_ref().map_or(&[], |keys| &keys.numbers));
-        let diagnosis = self.event_body(&weights.diagnosis);
-        let conversions = interface::conversions(setup);
-        let description = schema::description(compiled);
-        let words = index(setup.words());
-        let divided = (weights.division.is_some())
-            .then(|| quote!(impl ::unprescale::Divided for Setup { type Division = Division; }));
-        let inline = inline();
-        quote! {
-            impl ::unprescale::Setup for Setup {
-                type Inclusion = Inclusion;
-                type Exclusion = Exclusion;
-                type Prepared = [f64; #prepared];
-
-                #[inline]
-                fn prepare(inputs: &[f64]) -> Prepared {
-                    #prepare
-                }
-
-                #inline
-                fn keys<N: Number>(event: &Lanes<N>) -> impl Array<N> {
-                    #keys
-                }
-
-                fn diagnosis<N: Number>(run: &Prepared, event: &Lanes<N>) -> [N; 2] {
-                    #diagnosis
-                }
-
-                #conversions
-
-                #[inline]
-                fn schema() -> &'static Schema {
-                    static SCHEMA: OnceLock<Schema> = OnceLock::new();
-                    const SETUP: Description<'static> = #description;
-                    SCHEMA.get_or_init(|| Schema::new(&SETUP))
-                }
-            }
-
-            #divided
-
-            bit_set!(Bits, #words, Setup);
-        }
-    }
-
-    fn tables(&self) -> TokenStream {
-        let tables = self.tables.iter().map(|&table| {
-            let entries = &self.compiled.circuit().tables()[table];
-            let (name, count) = (table_name(table), index(entries.len()));
-            let entries = entries.iter().copied().map(number);
-            quote!(static #name: [f64; #count] = [#(#entries),*];)
-        });
-        tables.collect()
-    }
-}
-
-/// A formula gets its vector instructions from the loop that it is inlined into. In an unoptimised
-/// build that would only make the stack frames huge.
-fn inline() -> TokenStream {
-    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+    })
 }

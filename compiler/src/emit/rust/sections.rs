@@ -5,54 +5,48 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use rustc_hash::FxHashSet;
 
-use super::guards::Guards;
-use super::inline;
-use crate::program::Program;
+use super::text::inline;
+use crate::setup::Source;
 
 /// The statements of one section.
 const LENGTH: usize = 256;
 
-/// `let name = value;` for a step of the program.
+/// A `let`, a whole loop, or a call that hands over a shift.
+#[derive(Default)]
 pub(super) struct Statement {
-    pub step: usize,
-    pub name: Ident,
-    pub value: TokenStream,
+    pub tokens: TokenStream,
+    /// The steps that it gives names to.
+    pub defines: Vec<(usize, Ident)>,
+    /// The steps that it reads by their names.
+    pub reads: Vec<usize>,
+    /// The items and elements that it is about.
+    pub sources: Vec<Source>,
+    /// Whether it computes a probability or a bit of an item or a chain.
+    pub is_result: bool,
+    pub is_loop: bool,
 }
 
-/// The statements in order. Each section but the last hands on the values that are read later.
-pub(super) fn sections(program: &Program, guards: &Guards, all: &[Statement]) -> TokenStream {
-    let last_reads = last_reads(program, guards, all);
-    let mut sections = all.chunks(LENGTH);
-    let last = print(sections.next_back().unwrap_or_default());
-    let sections = sections.map(|section| {
-        let end = section[section.len() - 1].step;
-        let live = section.iter().filter(|own| last_reads[own.step] > end);
-        let live = Vec::from_iter(live.map(|own| &own.name));
-        let (inline, statements) = (inline(), print(section));
-        quote!(let (#(#live,)*) = section(#inline || { #statements (#(#live,)*) });)
-    });
-    quote!(#(#sections)* #last)
-}
-
-fn print(statements: &[Statement]) -> TokenStream {
-    let print = |Statement { name, value, .. }: &Statement| quote!(let #name = #value;);
-    statements.iter().map(print).collect()
-}
-
-/// For each step, that of the last statement whose text holds it.
-fn last_reads(program: &Program, guards: &Guards, statements: &[Statement]) -> Vec<usize> {
-    let mut reads = vec![0; program.steps.len()];
-    for &output in &program.outputs {
-        reads[output] = usize::MAX;
+/// The statements in order. Each section but the last hands on the values that are read later, by
+/// other statements or as `results`.
+pub(super) fn sections(statements: &[Statement], results: &[usize]) -> TokenStream {
+    let mut later = FxHashSet::from_iter(results.iter().copied());
+    let mut printed = Vec::new();
+    for section in statements.chunks(LENGTH).rev() {
+        let tokens = section.iter().map(|statement| &statement.tokens);
+        let defined = section.iter().flat_map(|statement| &statement.defines);
+        let live = Vec::from_iter(
+            defined
+                .filter(|own| later.contains(&own.0))
+                .map(|own| &own.1),
+        );
+        let inline = inline();
+        printed.push(match printed.is_empty() {
+            true => quote!(#(#tokens)*),
+            false => quote!(let (#(#live,)*) = section(#inline || { #(#tokens)* (#(#live,)*) });),
+        });
+        later.extend(section.iter().flat_map(|statement| &statement.reads));
     }
-    let mut statements = statements.iter().rev().peekable();
-    for (index, step) in program.steps.iter().enumerate().rev() {
-        let own = statements.next_if(|statement| statement.step == index);
-        let place = own.map_or(reads[index], |_| index);
-        for &operand in step.operands().iter().chain(guards.get(&index)) {
-            reads[operand] = reads[operand].max(place);
-        }
-    }
-    reads
+    printed.into_iter().rev().collect()
 }

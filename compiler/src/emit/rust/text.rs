@@ -8,10 +8,18 @@ use crate::setup::Name;
 
 /// A user's name, raw where it is a keyword in any edition.
 pub(super) fn ident(name: &Name) -> Ident {
-    match name.text != "gen" && syn::parse_str::<Ident>(&name.text).is_ok() {
-        true => Ident::new(&name.text, Span::call_site()),
-        false => Ident::new_raw(&name.text, Span::call_site()),
+    // Every keyword is a short word of small letters, and parsing is slow.
+    let may_be_keyword = name.text.len() <= 8 && name.text.bytes().all(|b| b.is_ascii_lowercase());
+    match may_be_keyword && (name.text == "gen" || syn::parse_str::<Ident>(&name.text).is_err()) {
+        true => Ident::new_raw(&name.text, Span::call_site()),
+        false => Ident::new(&name.text, Span::call_site()),
     }
+}
+
+/// A formula gets its vector instructions from the loop that it is inlined into. In an unoptimised
+/// build that would only make the stack frames huge.
+pub(super) fn inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
 }
 
 pub(super) fn index(index: usize) -> Literal {
@@ -23,6 +31,8 @@ pub(super) fn number(value: f64) -> TokenStream {
     match value {
         f64::INFINITY => quote!(f64::INFINITY),
         f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
+        f64::MAX => quote!(f64::MAX),
+        f64::MIN_POSITIVE => quote!(f64::MIN_POSITIVE),
         _ if value.is_nan() => quote!(f64::NAN),
         _ => {
             let digits = format!("{:?}", value.abs());
