@@ -157,7 +157,11 @@ impl Names {
                 infix(infix(1.0, "+", rise), "/", 2.0)
             }
             4 => {
-                let fall = call("exp", [infix(prefix('-', energy), "/", about(40.0))]);
+                let x = match self.measured {
+                    true => infix(about(2.0), "-", energy),
+                    false => prefix('-', energy),
+                };
+                let fall = call("exp", [infix(x, "/", 40.0)]);
                 infix(1.0, "-", fall)
             }
             5 => {

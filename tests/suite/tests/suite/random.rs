@@ -9,11 +9,31 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestCaseResult};
 use unprescale::rows::Rows;
-use unprescale::{Invalid, VarColumn, VectorLevel};
-use unprescale_engine::{Engine, EventColumns, Events, Method, Runs};
-use unprescale_reference::model::Event;
+use unprescale::{Binning, Invalid, VarColumn, VectorLevel};
+use unprescale_engine::{Engine, EventColumns, Events, Method, ObjectColumns, Runs, ShiftTarget};
+use unprescale_reference::model::{Event, Object, Unit};
 use unprescale_reference::random::{Features, GENE, Genes};
 use unprescale_reference::{Cause, Trial, Weights};
+
+const SHAPES: Features = Features {
+    shapes: true,
+    ..Features::NONE
+};
+const SETS: Features = Features {
+    counters: true,
+    nested: true,
+    ..SHAPES
+};
+const OBJECTS: Features = Features {
+    objects: true,
+    nested: true,
+    ..Features::NONE
+};
+const READINGS: Features = Features {
+    nuisances: true,
+    scale_factors: true,
+    ..SHAPES
+};
 
 /// Setups with a number of items and elements, and of rows, in these ranges.
 fn trials(
@@ -81,38 +101,110 @@ proptest! {
     }
 
     #[test]
-    fn regular_shapes(trial in trials(Features { shapes: true, ..Features::NONE }, 4..=12, 1..=2)) {
+    fn regular_shapes(trial in trials(SHAPES, 4..=12, 1..=2)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn shifts_and_scale_factors(trial in trials(READINGS, 1..=5, 1..=4)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn counters_and_nested_sets(trial in trials(SETS, 2..=9, 1..=4)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn sets_in_long_run_tables(trial in trials(SETS, 2..=6, 20..=80)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn objects(trial in trials(OBJECTS, 1..=5, 1..=3)) {
+        check(&trial)?;
+    }
+
+    #[test]
+    fn everything_together(trial in trials(Features::ALL, 1..=6, 1..=3)) {
         check(&trial)?;
     }
 }
 
+/// The first column is of `f32`, which holds its values exactly, and any others are of `f64`.
+struct Inputs {
+    narrow: Option<Vec<f32>>,
+    wide: Vec<Vec<f64>>,
+    flags: Vec<Vec<bool>>,
+}
+
+impl Inputs {
+    /// From the vars and the flags of each event or object.
+    fn new(counts: [usize; 2], rows: &[(Vec<f64>, Vec<bool>)]) -> Self {
+        let var = |var: usize| rows.iter().map(move |row| row.0[var]);
+        let flag = |flag: usize| rows.iter().map(|row| row.1[flag]).collect();
+        Self {
+            narrow: (counts[0] > 0).then(|| var(0).map(|x| x as f32).collect()),
+            wide: (1..counts[0]).map(|place| var(place).collect()).collect(),
+            flags: (0..counts[1]).map(flag).collect(),
+        }
+    }
+
+    fn lend(&self) -> (Vec<VarColumn<'_>>, Vec<&[bool]>) {
+        let narrow = self.narrow.iter().map(VarColumn::from);
+        let vars = narrow.chain(self.wide.iter().map(VarColumn::from));
+        (
+            vars.collect(),
+            self.flags.iter().map(Vec::as_slice).collect(),
+        )
+    }
+}
+
+/// The offsets and the columns of a block.
+fn objects_of(trial: &Trial, block: usize) -> (Vec<usize>, Inputs) {
+    let declared = &trial.setup.objects[block];
+    let matched = || (0..declared.legs.len()).filter(|&leg| declared.legs[leg].matched);
+    let row = |object: &Object| {
+        let flags = object.flags.iter().copied();
+        let flags = flags.chain(matched().map(|leg| object.matched[leg]));
+        (object.vars.clone(), flags.collect())
+    };
+    let (mut offsets, mut rows) = (vec![0], Vec::new());
+    for event in &trial.events {
+        rows.extend(event.objects[block].iter().map(row));
+        offsets.push(rows.len());
+    }
+    let counts = [
+        declared.vars.len(),
+        declared.flags.len() + matched().count(),
+    ];
+    (offsets, Inputs::new(counts, &rows))
+}
+
 fn check(trial: &Trial) -> TestCaseResult {
-    let compiled = unprescale_compiler::compile(&trial.setup.to_string());
+    let setup = &trial.setup;
+    let compiled = unprescale_compiler::compile(&setup.to_string());
     let engine =
         Engine::new(compiled.map_err(|errors| TestCaseError::fail(format!("{errors:?}")))?);
     let rows = Rows::parse("runs.csv", trial.runs_csv().as_bytes(), engine.layout())?;
 
     let all = || trial.events.iter();
     let word = |bits: &[bool]| {
-        trial
-            .setup
-            .items()
-            .enumerate()
+        let items = setup.items().enumerate();
+        items
             .map(|(bit, unit)| u64::from(bits[unit]) << bit)
             .sum::<u64>()
     };
-    let var = |var: usize| all().map(move |event| event.vars[var]);
-    // The first var is narrow, and the second wide.
-    let narrow: Vec<Vec<f32>> = (0..trial.setup.vars.len())
-        .take(1)
-        .map(|i| var(i).map(|x| x as f32).collect())
-        .collect();
-    let wide: Vec<Vec<f64>> = (1..trial.setup.vars.len())
-        .map(|i| var(i).collect())
-        .collect();
-    let flags: Vec<Vec<bool>> = (0..trial.setup.flags.len())
-        .map(|i| all().map(|event| event.flags[i]).collect())
-        .collect();
+    let own = Vec::from_iter(all().map(|event| (event.vars.clone(), event.flags.clone())));
+    let own = Inputs::new([setup.vars.len(), setup.flags.len()], &own);
+    let (vars, flags) = own.lend();
+    let blocks = Vec::from_iter((0..setup.objects.len()).map(|block| objects_of(trial, block)));
+    let lent = Vec::from_iter(blocks.iter().map(|(offsets, own)| (offsets, own.lend())));
+    let objects = lent.iter().map(|(offsets, (vars, flags))| ObjectColumns {
+        offsets: (*offsets).into(),
+        vars,
+        flags,
+    });
     let columns = EventColumns {
         actual: &Vec::from_iter(all().map(|event| word(&event.actual))),
         raw: &Vec::from_iter(
@@ -121,14 +213,9 @@ fn check(trial: &Trial) -> TestCaseResult {
                 .map(|event| word(&event.raw)),
         ),
         stride: 1,
-        vars: &Vec::from_iter(
-            narrow
-                .iter()
-                .map(VarColumn::from)
-                .chain(wide.iter().map(VarColumn::from)),
-        ),
-        flags: &Vec::from_iter(flags.iter().map(Vec::as_slice)),
-        objects: &[],
+        vars: &vars,
+        flags: &flags,
+        objects: &Vec::from_iter(objects),
     };
 
     for level in VectorLevel::available() {
@@ -149,6 +236,7 @@ fn check(trial: &Trial) -> TestCaseResult {
                 context: format!("{level}, averaged: {averaged}"),
             };
             subject.check_columns()?;
+            subject.check_shifts()?;
             if level == VectorLevel::best() {
                 trial
                     .events
@@ -176,59 +264,51 @@ fn agree(found: f64, expected: f64) -> bool {
 }
 
 impl Subject<'_> {
-    /// Each method that the setup has, with its weight and its chain in the reference.
-    fn methods(&self, expected: &Weights) -> impl Iterator<Item = (Method, f64, Option<usize>)> {
+    /// The methods that the trial has, each with its place in [`Weights::all`].
+    fn methods(&self) -> impl Iterator<Item = (usize, Method)> {
+        let has = [
+            true,
+            true,
+            !self.trial.setup.division.is_empty(),
+            self.trial.scale_factors,
+        ];
         let all = [
-            (Method::Inclusion, expected.inclusion, None),
-            (
-                Method::Exclusion,
-                expected.exclusion,
-                Some(expected.exclusion_chain),
-            ),
-            (Method::Division, expected.division, expected.division_chain),
+            Method::Inclusion,
+            Method::Exclusion,
+            Method::Division,
+            Method::ScaleFactor,
         ];
         all.into_iter()
-            .take(if self.trial.setup.division.is_empty() {
-                2
-            } else {
-                3
-            })
+            .enumerate()
+            .filter(move |&(place, _)| has[place])
+    }
+
+    fn runs_and_blocks(&self) -> (Vec<u32>, Vec<u32>) {
+        let events = self.trial.events.iter();
+        events.map(|event| (event.run, event.block)).unzip()
     }
 
     fn check_columns(&self) -> TestCaseResult {
-        let (runs, blocks): (Vec<u32>, Vec<u32>) = self
-            .trial
-            .events
-            .iter()
-            .map(|event| (event.run, event.block))
-            .unzip();
-        let mut found = [(); 4].map(|()| vec![-1.0; runs.len()]);
-        for method in [Method::Inclusion, Method::Exclusion, Method::Division]
-            .into_iter()
-            .filter(|&method| self.runs.engine().has(method))
-        {
-            self.runs.weigh(
-                method,
-                [&runs, &blocks],
-                self.events,
-                &mut found[method as usize],
-            )?;
-        }
-        self.runs
-            .probabilities([&runs, &blocks], self.events, &mut found[3])?;
-        for (event, expected) in self.expected.iter().enumerate() {
-            for (method, weight, _) in self.methods(expected) {
-                let found = found[method as usize][event];
+        let (runs, blocks) = self.runs_and_blocks();
+        let mut found = vec![-1.0; runs.len()];
+        for (place, method) in self.methods() {
+            self.runs
+                .weigh(method, [&runs, &blocks], self.events, &mut found)?;
+            for (event, expected) in self.expected.iter().enumerate() {
+                let (found, weight) = (found[event], expected.all()[place]);
                 prop_assert!(
                     agree(found, weight),
                     "{method:?} of event {event} ({}): {found}, not {weight}",
                     self.context
                 );
             }
-            let (found, probability) = (found[3][event], expected.probability);
-            let is_right = !expected.causes.is_empty() || agree(found, probability);
+        }
+        self.runs
+            .probabilities([&runs, &blocks], self.events, &mut found)?;
+        for (event, expected) in self.expected.iter().enumerate() {
+            let (found, probability) = (found[event], expected.probability);
             prop_assert!(
-                is_right,
+                !expected.causes.is_empty() || agree(found, probability),
                 "P of event {event} ({}): {found}, not {probability}",
                 self.context
             );
@@ -236,10 +316,58 @@ impl Subject<'_> {
         Ok(())
     }
 
+    /// Each event's own shifts, and its part of a sum, for which it gets a bin to itself.
+    fn check_shifts(&self) -> TestCaseResult {
+        let (names, named) = (
+            self.trial.setup.nuisance_names(),
+            self.trial.setup.nuisances.len(),
+        );
+        let (runs, blocks) = self.runs_and_blocks();
+        let bins = Vec::from_iter(0..runs.len());
+        for (place, method) in self
+            .methods()
+            .filter(|_| !names.is_empty() && !bins.is_empty())
+        {
+            let (mut weights, mut own) = (vec![-1.0; bins.len()], vec![-1.0; bins.len() * named]);
+            let mut sums = self.runs.engine().systematics(bins.len());
+            for target in [
+                ShiftTarget::Events(&mut own),
+                ShiftTarget::Sums(&mut sums, Binning::new(&bins)),
+            ] {
+                self.runs
+                    .shifts(method, [&runs, &blocks], self.events, &mut weights, target)?;
+            }
+            for (event, expected) in self.expected.iter().enumerate() {
+                let weight = expected.all()[place];
+                let context = format!("{method:?} of event {event} ({})", self.context);
+                prop_assert!(agree(weights[event], weight), "{context}, with shifts");
+                prop_assert_eq!(sums.shifts(event).len(), names.len());
+                for (nuisance, in_sum) in sums.shifts(event).enumerate() {
+                    let (name, shift) = (&names[nuisance], expected.shifts[nuisance][place]);
+                    let margin = 1e-6 * shift.abs() + 1e-9 * weight;
+                    let is_right = |found: f64| (found - shift).abs() <= margin;
+                    prop_assert!(
+                        is_right(in_sum) || (weight.is_nan() && in_sum == 0.0),
+                        "{context} adds {in_sum} for {name}, not {shift}"
+                    );
+                    if nuisance < named {
+                        let found = own[event * named + nuisance];
+                        prop_assert!(
+                            is_right(found) || (weight.is_nan() && found.is_nan()),
+                            "{context} shifts by {found} for {name}, not {shift}"
+                        );
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The chosen chain of a valid event, and the cause of an invalid one.
     fn check_choices(&self, index: usize, event: &Event) -> TestCaseResult {
         let (expected, row) = (self.expected[index], self.runs.row(event.run, event.block)?);
-        for (method, weight, chain) in self.methods(expected) {
+        for (place, method) in self.methods() {
+            let weight = expected.all()[place];
             let found = self.runs.verdict(method, row, self.events.part(index, 1))?;
             let context = format!(
                 "{method:?} of event {index} ({}): {found:?}, not {expected:?}",
@@ -249,21 +377,30 @@ impl Subject<'_> {
                 agree(found.weight, weight) && found.invalid.is_some() == weight.is_nan(),
                 "{context}"
             );
-            if expected.causes.is_empty() && method != Method::Inclusion {
-                prop_assert_eq!(found.chain, chain, "{}", context);
-            }
-            let unit = |name: &str| {
-                self.trial
-                    .setup
-                    .units
-                    .iter()
-                    .position(|unit| unit.name == name)
-                    .unwrap()
+            let chain = match method {
+                Method::Exclusion => Some(expected.exclusion_chain),
+                Method::Division => expected.division_chain,
+                Method::Inclusion => found.chain,
+                // The reference lists the causes for data only.
+                _ => continue,
             };
+            prop_assert!(
+                !expected.causes.is_empty() || found.chain == chain,
+                "{context}"
+            );
+            let setup = &self.trial.setup;
+            let among =
+                |units: &[Unit], name: &str| units.iter().position(|unit| unit.name == name);
+            let unit = |name: &str| among(&setup.units, name).unwrap();
             let is_true = match &found.invalid {
                 None => true,
                 Some(Invalid::Efficiency { name, .. }) => {
-                    expected.causes.contains(&Cause::Efficiency(unit(name)))
+                    let mut blocks = setup.objects.iter().enumerate();
+                    let leg =
+                        blocks.find_map(|(at, own)| Some(Cause::Leg(at, among(&own.legs, name)?)));
+                    expected
+                        .causes
+                        .contains(&leg.unwrap_or_else(|| Cause::Efficiency(unit(name))))
                 }
                 Some(Invalid::Overall { name, .. }) => {
                     expected.causes.contains(&Cause::Overall(unit(name)))
