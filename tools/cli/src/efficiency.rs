@@ -24,7 +24,7 @@ pub struct Efficiency {
     events: Vec<PathBuf>,
     #[command(flatten)]
     tables: Tables,
-    /// The item to measure
+    /// The item to measure, or a leg with matching bits
     #[arg(long, value_name = "ITEM")]
     item: String,
     /// An item or a chain that is independent of it
@@ -36,6 +36,9 @@ pub struct Efficiency {
     /// Count only events that meet a condition on bits, such as 'raw(a) && !raw(b)'
     #[arg(long, value_name = "CONDITION")]
     given: Option<String>,
+    /// For a leg: count an object only if another one of its event has fired this leg
+    #[arg(long, value_name = "LEG")]
+    tag: Option<String>,
     /// The item's bit to count [default: raw, unless a file lacks it]
     #[arg(long)]
     bit: Option<BitName>,
@@ -100,6 +103,7 @@ impl Efficiency {
         (measurement.by, measurement.given, measurement.confidence) =
             (self.by, self.given, self.confidence);
         (measurement.weight, measurement.name) = (self.weight, self.name);
+        measurement.tag = self.tag;
         measurement.mask = self.tables.mask.as_ref().map(Mask::read).transpose()?;
         measurement.bit = self.bit.map(|bit| match bit {
             BitName::Raw => Bit::Raw,

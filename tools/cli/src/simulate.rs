@@ -30,12 +30,16 @@ pub struct Simulate {
     #[arg(long, value_name = "N", value_parser = count)]
     events: Option<u64>,
     /// For a var: a number, uniform(low,high), normal(mean,sigma), exponential(scale[,start]) or
-    /// power(index,low,high). For a flag or an observed item: the chance that it is set
+    /// power(index,low,high). For a flag or an observed item: the chance that it is set. For objects:
+    /// how many, as in muon=poisson(2), and then their vars and flags, as in muon.pt=uniform(0,90)
     #[arg(long, value_name = "NAME=DISTRIBUTION", conflicts_with = "originals")]
     draw: Vec<Draw>,
     /// Downscale by counting, and keep this event of each interval [default: keep by chance]
     #[arg(long, value_name = "WHICH")]
     counters: Option<Counters>,
+    /// Make simulated events for scale factors: no prescales, and the second value of each data_mc
+    #[arg(long, conflicts_with = "counters")]
+    mc: bool,
     /// Write each counter's values at the start and the end of each run as CSV
     #[arg(long, value_name = "FILE", requires = "counters")]
     counter_values: Option<PathBuf>,
@@ -106,7 +110,7 @@ impl Simulate {
             Some(Counters::Last) => Downscaling::Last,
             Some(Counters::Random) => Downscaling::RandomStart,
         };
-        simulation.threads = self.threads;
+        (simulation.threads, simulation.for_scale_factors) = (self.threads, self.mc);
         simulation.recorded = Some(Target::create(Some(&output), &protected)?);
         simulation.truth = self
             .truth_output

@@ -1,9 +1,8 @@
-//! The bits of many events, one column for each, and conditions on them.
+//! The bits of many events or objects, one column for each, and conditions on them.
 
-use std::collections::HashMap;
+use unprescale_compiler::setup::{Condition, Has, Setup, Source};
 
-use unprescale_compiler::circuit::{Circuit, Node};
-use unprescale_compiler::setup::{Condition, Setup, Source};
+use crate::matching::Matching;
 
 /// Columns that nothing reads may be empty.
 pub(super) struct Bits {
@@ -11,6 +10,7 @@ pub(super) struct Bits {
     pub raw: Vec<Vec<bool>>,
     pub actual: Vec<Vec<bool>>,
     pub elements: Vec<Vec<bool>>,
+    pub has: Vec<Vec<bool>>,
 }
 
 impl Bits {
@@ -21,6 +21,7 @@ impl Bits {
             raw: items.clone(),
             actual: items,
             elements: vec![Vec::new(); setup.elements.len()],
+            has: Vec::new(),
         }
     }
 
@@ -30,7 +31,7 @@ impl Bits {
             Condition::Raw(Source::Item(item)) => self.raw[*item].clone(),
             Condition::Raw(Source::Element(element)) => self.elements[*element].clone(),
             Condition::Actual(item) => self.actual[*item].clone(),
-            Condition::Has(_) => unreachable!("a setup with objects does not compile yet"),
+            Condition::Has(has) => self.has[*has].clone(),
             Condition::Not(inner) => self.holds(inner).into_iter().map(|holds| !holds).collect(),
             Condition::All(parts) => self.all(parts),
             Condition::Any(parts) => {
@@ -43,6 +44,17 @@ impl Bits {
                 any
             }
         }
+    }
+
+    /// The events in which a `has` holds, where these are the legs of their objects.
+    pub fn has(&self, has: &Has, offsets: &[usize]) -> Vec<bool> {
+        let argument = |(count, legs): &(u32, Condition)| (*count as usize, self.holds(legs));
+        let arguments = Vec::from_iter(has.arguments.iter().map(argument));
+        let mut matching = Matching::new(&arguments);
+        offsets
+            .windows(2)
+            .map(|ends| matching.holds(ends[0]..ends[1]))
+            .collect()
     }
 
     /// The events in which all the conditions hold.
@@ -70,16 +82,6 @@ pub(super) fn unpack(packed: &[u64], words: usize, item: usize) -> Vec<bool> {
         .collect()
 }
 
-/// Whether a condition holds for one event, given each of its bits.
-pub(super) fn holds_if(condition: &Condition, bit: &impl Fn(&Condition) -> bool) -> bool {
-    match condition {
-        Condition::Raw(_) | Condition::Actual(_) | Condition::Has(_) => bit(condition),
-        Condition::Not(inner) => !holds_if(inner, bit),
-        Condition::All(parts) => parts.iter().all(|part| holds_if(part, bit)),
-        Condition::Any(parts) => parts.iter().any(|part| holds_if(part, bit)),
-    }
-}
-
 /// The items and elements whose raw bits a condition names, and the items whose actual bits it does.
 pub(super) fn named<'a>(
     conditions: impl IntoIterator<Item = &'a Condition>,
@@ -93,19 +95,6 @@ pub(super) fn named<'a>(
         });
     }
     (raw, actual)
-}
-
-/// The expected bit of every item and element, with what it inherits.
-pub(super) fn expected_bits(setup: &Setup, circuit: &mut Circuit) -> HashMap<Source, Node> {
-    let mut expected = HashMap::new();
-    for &source in &setup.network {
-        let bit =
-            setup
-                .firing(source)
-                .expected_bit(circuit, &|earlier| expected[&earlier], &|_, _| Node::TRUE);
-        expected.insert(source, bit);
-    }
-    expected
 }
 
 /// The places of the set bits. They are random, so a branch on each would often be mispredicted.

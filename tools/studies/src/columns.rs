@@ -1,8 +1,9 @@
 //! The vars, flags and objects of many events, held in memory.
 
-use unprescale::{VarColumn, internal};
+use unprescale::VarColumn;
 use unprescale_compiler::setup::{Input, Setup};
-use unprescale_engine::{EventColumns, Events};
+use unprescale_engine::{EventColumns, Events, ObjectColumns};
+use unprescale_io::{Batch, ObjectLists};
 
 /// What a setup's expressions read of some events.
 #[derive(Clone, Default)]
@@ -11,20 +12,20 @@ pub(super) struct Columns {
     pub vars: Vec<Vec<f64>>,
     pub flags: Vec<Vec<bool>>,
     /// One for each block.
-    pub objects: Vec<ObjectColumns>,
-}
-
-/// The objects of one block, those of all events in a row.
-#[derive(Clone, Default)]
-pub(super) struct ObjectColumns {
-    /// Where each event's objects start, and where the last event's end.
-    pub offsets: Vec<usize>,
-    pub vars: Vec<Vec<f64>>,
-    /// The flags, and then the matching bits.
-    pub flags: Vec<Vec<bool>>,
+    pub objects: Vec<ObjectLists>,
 }
 
 impl Columns {
+    /// Moves them out of a batch, which still knows its events' bits and places.
+    pub fn take(batch: &mut Batch) -> Self {
+        Self {
+            len: batch.len(),
+            vars: std::mem::take(&mut batch.vars),
+            flags: std::mem::take(&mut batch.flags),
+            objects: std::mem::take(&mut batch.objects),
+        }
+    }
+
     /// Lends them out as events that have no actual bit, and that all have these words of raw bits.
     pub fn with_events<'a, T>(
         &'a self,
@@ -32,7 +33,7 @@ impl Columns {
         borrower: impl FnOnce(Events<'_, u64>) -> T,
     ) -> T {
         let stride = raw.len().max(1);
-        let lend = |block: &'a ObjectColumns| lend(&block.vars, &block.flags);
+        let lend = |block: &'a ObjectLists| lend(&block.vars, &block.flags);
         let (own, lent) = (
             self::lend(&self.vars, &self.flags),
             Vec::from_iter(self.objects.iter().map(lend)),
@@ -41,7 +42,7 @@ impl Columns {
             .objects
             .iter()
             .zip(&lent)
-            .map(|(block, (vars, flags))| internal::ObjectColumns {
+            .map(|(block, (vars, flags))| ObjectColumns {
                 offsets: (&block.offsets).into(),
                 vars,
                 flags,

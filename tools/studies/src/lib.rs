@@ -9,6 +9,7 @@ mod columns;
 mod compare;
 mod efficiency;
 mod error;
+mod matching;
 mod nodes;
 mod plot;
 mod results;

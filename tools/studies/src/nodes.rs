@@ -1,16 +1,21 @@
 //! Efficiencies and expected bits for a batch of events, looked up by their nodes.
 
-use unprescale::VarColumn;
 use unprescale_compiler::circuit::{Circuit, Node};
 use unprescale_compiler::setup::Setup;
+use unprescale_engine::{Evaluator, ObjectEvaluator, Runs};
 
-use unprescale_engine::{Evaluator, EventColumns, Events, Runs};
+use crate::columns::Columns;
 
-/// Nodes that read no bits.
+/// Nodes that read no bits, with a value for each event or for each object of a block.
 pub(super) struct Nodes {
     /// Sorted, each once.
     roots: Vec<Node>,
-    evaluator: Evaluator,
+    evaluator: Each,
+}
+
+enum Each {
+    Event(Evaluator),
+    Object(ObjectEvaluator),
 }
 
 pub(super) struct NodeValues<'a> {
@@ -19,35 +24,29 @@ pub(super) struct NodeValues<'a> {
 }
 
 impl Nodes {
-    pub fn new(setup: &Setup, mut circuit: Circuit, mut roots: Vec<Node>) -> Self {
+    pub fn new(
+        setup: &Setup,
+        circuit: &mut Circuit,
+        block: Option<usize>,
+        mut roots: Vec<Node>,
+    ) -> Self {
         roots.sort_unstable();
         roots.dedup();
-        Self {
-            evaluator: Evaluator::new(&mut circuit, setup.items.len(), &roots),
-            roots,
-        }
+        let items = setup.items.len();
+        let evaluator = match block {
+            None => Each::Event(Evaluator::new(circuit, items, &roots)),
+            Some(block) => Each::Object(ObjectEvaluator::new(circuit, items, block, &roots)),
+        };
+        Self { roots, evaluator }
     }
 
     /// `rows` has each event's row of the table, and is needed if a node reads a param.
-    pub fn evaluate(
-        &self,
-        len: usize,
-        vars: &[Vec<f64>],
-        flags: &[Vec<bool>],
-        rows: Option<(&Runs, &[usize])>,
-    ) -> NodeValues<'_> {
-        let columns = EventColumns {
-            actual: &vec![0; len],
-            raw: &[],
-            stride: 1,
-            vars: &Vec::from_iter(vars.iter().map(VarColumn::from)),
-            flags: &Vec::from_iter(flags.iter().map(Vec::as_slice)),
-            objects: &[],
-        };
-        let columns = match rows {
-            Some((runs, rows)) => self.evaluator.evaluate_in(runs, rows, Events::new(columns)),
-            None => self.evaluator.evaluate(Events::new(columns)),
-        };
+    pub fn evaluate(&self, columns: &Columns, rows: Option<(&Runs, &[usize])>) -> NodeValues<'_> {
+        let columns = columns.with_events(&[], |events| match (&self.evaluator, rows) {
+            (Each::Event(own), Some((runs, rows))) => own.evaluate_in(runs, rows, events),
+            (Each::Event(own), None) => own.evaluate(events),
+            (Each::Object(own), _) => own.evaluate(rows, events),
+        });
         NodeValues {
             roots: &self.roots,
             columns,
@@ -57,10 +56,8 @@ impl Nodes {
 
 impl NodeValues<'_> {
     pub fn numbers(&self, node: Node) -> &[f64] {
-        &self.columns[self
-            .roots
-            .binary_search(&node)
-            .expect("the node is among the roots")]
+        let place = self.roots.binary_search(&node);
+        &self.columns[place.expect("the node is among the roots")]
     }
 
     pub fn holds(&self, condition: Node) -> impl Iterator<Item = bool> {

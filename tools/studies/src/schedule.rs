@@ -71,12 +71,17 @@ impl Schedule {
         rows.iter().map(|&row| self.starts[row].1).collect()
     }
 
-    /// The luminosity of each row. A single row needs none.
-    pub fn lumis(&self) -> Result<Vec<f64>, StudyError> {
+    /// The luminosity up to the end of each row. A single row needs none.
+    pub fn lumi_so_far(&self) -> Result<Vec<f64>, StudyError> {
+        let mut sum = 0.0;
         let lumis = self
             .rows()
             .iter()
-            .map(|row| row.lumi.or((self.starts.len() == 1).then_some(1.0)));
+            .map(|row| row.lumi.or((self.starts.len() == 1).then_some(1.0)))
+            .map(|lumi| {
+                sum += lumi?;
+                Some(sum)
+            });
         lumis.collect::<Option<_>>().ok_or_else(|| {
             StudyError::request(format!(
                 "{} has no column `lumi`, by which to share events among its runs",

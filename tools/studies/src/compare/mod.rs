@@ -84,8 +84,13 @@ impl Comparer {
         truth: Option<&Inputs>,
         mut progress: impl FnMut(u64),
     ) -> Result<Comparison, StudyError> {
-        let binning =
-            Binning::resolve(self.base.engine().setup(), self.by.as_slice(), recorded)?.pop();
+        let binning = Binning::resolve(
+            self.base.engine().setup(),
+            None,
+            self.by.as_slice(),
+            recorded,
+        )?
+        .pop();
         let empty = Totals::new(self.weighers.len(), truth.is_some());
         let bins = 0..binning.as_ref().map_or(0, |binning| binning.bins.count());
         let mut slots: BTreeMap<Slot, Totals> =

@@ -46,6 +46,11 @@ impl Efficiencies {
             Some((fit, axis)) => {
                 let nuisances = PARAMETERS.map(|parameter| format!("{stem}_{parameter}"));
                 lines.push(format!("nuisance {};", nuisances.join(", ")));
+                if self.noun == "object" {
+                    lines.push(
+                        "// The nuisances stand above the block, and this inside it:".to_owned(),
+                    );
+                }
                 let [plateau, mid, width] = [0, 1, 2].map(|row| {
                     let terms = fit.factor[row].into_iter().zip(&nuisances).take(row + 1);
                     terms.fold(short(fit.curve.parameters()[row]), |sum, (size, name)| {

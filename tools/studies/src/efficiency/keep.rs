@@ -1,14 +1,14 @@
 //! The chance that downscaling leaves an item's stored actual bit set, in the reference sample.
 //!
 //! That is 1 / prescale, unless the bit also stands for seeds that are not stored, or the
-//! reference shares a seed or a coherent set with it.
+//! reference shares a seed, a coherent set or a counter with it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use unprescale_compiler::setup::{Condition, Setup};
 
 use crate::StudyError;
-use crate::bits::{holds_if, named};
+use crate::bits::named;
 use crate::schedule::Schedule;
 
 /// The most items whose downscaling is followed together.
@@ -38,7 +38,7 @@ fn draws<'a>(
 ) -> BTreeMap<usize, BTreeSet<usize>> {
     let mut draws: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
     for item in named(conditions).1 {
-        let set = setup.coherent.iter().find(|set| set.contains(&item));
+        let set = (setup.coherent.iter().chain(&setup.counters)).find(|set| set.contains(&item));
         draws
             .entry(set.map_or(item, |set| set[0]))
             .or_default()
@@ -91,11 +91,8 @@ pub(super) fn keep_by_row(
             .filter(|place| pattern >> place & 1 == 1)
             .map(|place| items[place])
             .collect();
-        let holds = |condition| {
-            holds_if(
-                condition,
-                &|bit| matches!(bit, Condition::Actual(item) if kept.contains(item)),
-            )
+        let holds = |condition: &Condition| {
+            condition.holds(&|bit| matches!(bit, Condition::Actual(item) if kept.contains(item)))
         };
         holds(reference).then(|| (holds(&bit), kept.clone()))
     });
@@ -104,8 +101,13 @@ pub(super) fn keep_by_row(
         let (mut both, mut all) = (0.0, 0.0);
         for (set, kept) in &patterns {
             let chance: f64 = draws
-                .values()
-                .map(|members| slice(members, kept, |item| schedule.keep(item)[row]))
+                .iter()
+                .map(
+                    |(first, members)| match setup.counters.iter().any(|set| set[0] == *first) {
+                        true => counted(members, kept, |item| schedule.prescale(row, item)),
+                        false => slice(members, kept, |item| schedule.keep(item)[row]),
+                    },
+                )
                 .product();
             all += chance;
             both += if *set { chance } else { 0.0 };
@@ -124,4 +126,31 @@ fn slice(members: &BTreeSet<usize>, kept: &[usize], keep: impl Fn(usize) -> f64)
             .map(|&item| keep(item))
     };
     (bound(true).fold(1.0, f64::min) - bound(false).fold(0.0, f64::max)).max(0.0)
+}
+
+/// The same for one count. All of some members keep one event in the least common multiple of their
+/// prescales, and those events in which another member keeps too are taken away.
+fn counted(members: &BTreeSet<usize>, kept: &[usize], prescale: impl Fn(usize) -> f64) -> f64 {
+    fn share(period: f64, dropped: &[f64]) -> f64 {
+        match dropped {
+            // A member is disabled, or the events are too rare to matter.
+            _ if !(1.0..1e30).contains(&period) => 0.0,
+            [] => 1.0 / period,
+            [first, rest @ ..] => share(period, rest) - share(multiple(period, *first), rest),
+        }
+    }
+    fn multiple(a: f64, b: f64) -> f64 {
+        let (mut divisor, mut rest) = (a, b);
+        while rest > 0.0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        a / divisor * b.max(0.0)
+    }
+    let of = |inside: bool| {
+        let own = members
+            .iter()
+            .filter(move |item| kept.contains(item) == inside);
+        own.map(|&item| prescale(item))
+    };
+    share(of(true).fold(1.0, multiple), &Vec::from_iter(of(false))).max(0.0)
 }

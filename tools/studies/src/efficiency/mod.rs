@@ -1,4 +1,4 @@
-//! Measures an item's efficiency on the events of a reference trigger.
+//! Measures the efficiency of an item or a leg on the events of a reference trigger.
 
 mod count;
 mod declare;
@@ -7,6 +7,7 @@ mod keep;
 mod plot;
 mod question;
 mod report;
+mod sample;
 
 use unprescale::TableErrorKind;
 
@@ -14,12 +15,15 @@ pub use count::Count;
 pub use fit::TurnOn;
 pub use report::{Efficiencies, Fit};
 
-use super::binning::{Binning, certified, with_mask};
+use super::binning::{Binning, Place, certified, with_mask};
 use super::bins::{Slot, check_count};
 use super::bits::unpack;
+use super::columns::Columns;
 use super::schedule::Schedule;
 use super::{By, StudyError};
 use question::{Question, check_stored};
+use sample::{Sampler, matching_bits};
+use unprescale_compiler::setup::Source;
 use unprescale_engine::{Engine, Mask, Runs};
 use unprescale_io::{Batch, EventFiles, FileError, Inputs, Need, Selection};
 
@@ -39,12 +43,14 @@ pub enum Bit {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// The item under study.
+    /// The item under study, or a leg with matching bits.
     pub item: String,
     /// An item or a chain that is independent of it.
     pub reference: String,
     /// A condition on bits that events must meet too, such as `raw(a) && !raw(b)`.
     pub given: Option<String>,
+    /// For a leg: a condition on legs that another object of the event must meet.
+    pub tag: Option<String>,
     /// The variables to bin in.
     pub by: Vec<By>,
     /// By default the raw bit, unless a file that is no pipe lacks it.
@@ -66,6 +72,7 @@ impl Measurement {
             item: item.to_owned(),
             reference: reference.to_owned(),
             given: None,
+            tag: None,
             by: Vec::new(),
             bit: None,
             weight: None,
@@ -84,7 +91,7 @@ struct LeftOut {
     outside: u64,
 }
 
-/// One event that counts.
+/// One event or object that counts.
 struct Entry {
     cell: usize,
     x: f64,
@@ -99,6 +106,7 @@ pub struct Measurer<'a> {
     engine: &'a Engine,
     measurement: Measurement,
     question: Question<'a>,
+    sampler: Sampler,
     bit: Bit,
     /// For an actual bit: the run table, and the chance in each row that the bit is kept.
     prescales: Option<(Schedule, Vec<f64>)>,
@@ -120,32 +128,34 @@ impl<'a> Measurer<'a> {
         }
         let setup = engine.setup();
         let question = Question::new(setup, &measurement)?;
-        let item = &setup.items[question.item];
-        let raw_column = format!("{}_raw", item.column);
-        let bit = measurement
-            .bit
-            .unwrap_or_else(|| best_bit(&raw_column, files));
-        let mut prescales = None;
-        if bit == Bit::Actual {
-            check_stored(setup, question.item)?;
-            let schedule = Schedule::new(engine, runs).map_err(|_| {
-                StudyError::request(format!(
-                    "without the column `{raw_column}`, the actual bit of `{}` is counted, and its prescale needs a run table: name it with --runs",
-                    item.name.text
-                ))
-            })?;
-            let keep = keep::keep_by_row(
-                setup,
-                &schedule,
-                question.item,
-                &question.reference,
-                question.given.as_ref(),
-            )?;
-            prescales = Some((schedule, keep));
+        let (mut bit, mut prescales) = (measurement.bit.unwrap_or(Bit::Raw), None);
+        if let Source::Item(index) = question.subject {
+            let item = &setup.items[index];
+            let raw_column = format!("{}_raw", item.column);
+            bit = measurement
+                .bit
+                .unwrap_or_else(|| best_bit(&raw_column, files));
+            if bit == Bit::Actual {
+                check_stored(setup, index)?;
+                let schedule = Schedule::new(engine, runs).map_err(|_| {
+                    StudyError::request(format!(
+                        "without the column `{raw_column}`, the actual bit of `{}` is counted, and its prescale needs a run table: name it with --runs",
+                        item.name.text
+                    ))
+                })?;
+                let (reference, given) = (&question.reference, question.given.as_ref());
+                let keep = keep::keep_by_row(setup, &schedule, index, reference, given)?;
+                prescales = Some((schedule, keep));
+            }
+        } else if bit == Bit::Actual {
+            return Err(StudyError::request(
+                "a leg has no actual bit: its matching bits are counted",
+            ));
         }
         Ok(Self {
             engine,
             measurement,
+            sampler: Sampler::new(&question),
             question,
             bit,
             prescales,
@@ -156,10 +166,12 @@ impl<'a> Measurer<'a> {
     pub fn selection(&self) -> Selection {
         let mut selection = self.question.selection(self.bit);
         let by = self.measurement.by.iter().map(|by| &by.name);
+        let (setup, block) = (self.engine.setup(), self.question.block());
+        let by = by.filter(|name| Place::in_block(setup, block, name).is_none());
         let names = by.chain(&self.measurement.weight);
         selection
             .vars
-            .extend(names.map(|name| Binning::column(self.engine.setup(), name)));
+            .extend(names.map(|name| Binning::column(setup, name)));
         if let Some((schedule, _)) = &self.prescales {
             (selection.run, selection.block) = schedule.needs(Need::Required);
         }
@@ -172,41 +184,21 @@ impl<'a> Measurer<'a> {
         inputs: &Inputs,
         mut progress: impl FnMut(u64),
     ) -> Result<Efficiencies, StudyError> {
-        let axes = Binning::resolve(self.engine.setup(), &self.measurement.by, inputs)?;
+        let axes = Binning::resolve(
+            self.engine.setup(),
+            self.question.block(),
+            &self.measurement.by,
+            inputs,
+        )?;
         let bins = axes.iter().fold(1_usize, |count, axis| {
             count.saturating_mul(axis.bins.count())
         });
         check_count(bins)?;
 
         let work = |batch: Batch| {
-            self.check_weights(&batch)?;
-            let (events, batch) = (
-                batch.len(),
-                certified(batch, self.measurement.mask.as_ref()),
-            );
-            let (packed, keep) = match &self.prescales {
-                Some((schedule, keep)) => (
-                    &batch.actual,
-                    schedule
-                        .find(&batch)?
-                        .into_iter()
-                        .map(|row| keep[row])
-                        .collect(),
-                ),
-                None => (&batch.raw, vec![1.0; batch.len()]),
-            };
-            let passed = unpack(packed, batch.words, self.question.item);
-            Ok::<_, StudyError>((
-                events,
-                entries(
-                    &batch,
-                    &self.question,
-                    &axes,
-                    &passed,
-                    &keep,
-                    self.weights(&batch),
-                ),
-            ))
+            let events = batch.len();
+            let batch = certified(batch, self.measurement.mask.as_ref());
+            self.entries(batch, &axes).map(|entries| (events, entries))
         };
         let (mut cells, mut left_out, mut done) = (
             vec![(0.0, Count::default()); bins * CELLS],
@@ -242,13 +234,55 @@ impl<'a> Measurer<'a> {
         ))
     }
 
-    fn weights<'b>(&self, batch: &'b Batch) -> Option<&'b [f64]> {
-        let column = batch.vars.last().map(Vec::as_slice);
-        column.filter(|_| self.measurement.weight.is_some())
+    fn entries(
+        &self,
+        mut batch: Batch,
+        axes: &[Binning],
+    ) -> Result<(Vec<Entry>, LeftOut), StudyError> {
+        let columns = Columns::take(&mut batch);
+        let weights = columns
+            .vars
+            .last()
+            .filter(|_| self.measurement.weight.is_some());
+        weights.map_or(Ok(()), |weights| Self::check_weights(&batch, weights))?;
+        let keep = match &self.prescales {
+            Some((schedule, keep)) => schedule
+                .find(&batch)?
+                .iter()
+                .map(|&row| keep[row])
+                .collect(),
+            None => vec![1.0; batch.len()],
+        };
+        let passed = match (self.question.subject, self.bit) {
+            (Source::Item(item), Bit::Raw) => unpack(&batch.raw, batch.words, item),
+            (Source::Item(item), Bit::Actual) => unpack(&batch.actual, batch.words, item),
+            (leg, _) => matching_bits(&self.question, &columns, leg).to_vec(),
+        };
+        let sample = self.sampler.sample(&self.question, &batch, &columns);
+        let (mut entries, mut left_out) = (Vec::new(), LeftOut::default());
+        for (index, &event) in sample.events.iter().enumerate() {
+            let value = |axis: &Binning| match axis.place {
+                Place::Event(_) => axis.place.values(&columns)[event],
+                Place::Object(..) => axis.place.values(&columns)[index],
+            };
+            match locate(axes, value) {
+                _ if !sample.selected[index] => {}
+                _ if !sample.expected[index] => left_out.unexpected += 1,
+                _ if keep[event] == 0.0 => left_out.disabled += 1,
+                None => left_out.outside += 1,
+                Some((cell, x)) => entries.push(Entry {
+                    cell,
+                    x,
+                    passed: passed[index],
+                    keep: keep[event],
+                    weight: weights.map_or(1.0, |weights| weights[event]),
+                }),
+            }
+        }
+        Ok((entries, left_out))
     }
 
-    fn check_weights(&self, batch: &Batch) -> Result<(), StudyError> {
-        let weights = self.weights(batch).unwrap_or_default();
+    fn check_weights(batch: &Batch, weights: &[f64]) -> Result<(), StudyError> {
         // The squares must add up too.
         match weights
             .iter()
@@ -286,38 +320,11 @@ fn best_bit(raw_column: &str, files: &EventFiles) -> Bit {
     }
 }
 
-fn entries(
-    batch: &Batch,
-    question: &Question,
-    axes: &[Binning],
-    passed: &[bool],
-    keep: &[f64],
-    weights: Option<&[f64]>,
-) -> (Vec<Entry>, LeftOut) {
-    let (sample, expected) = question.sample(batch);
-    let (mut entries, mut left_out) = (Vec::new(), LeftOut::default());
-    for event in (0..batch.len()).filter(|&event| sample[event]) {
-        match locate(batch, event, axes) {
-            _ if !expected[event] => left_out.unexpected += 1,
-            _ if keep[event] == 0.0 => left_out.disabled += 1,
-            None => left_out.outside += 1,
-            Some((cell, x)) => entries.push(Entry {
-                cell,
-                x,
-                passed: passed[event],
-                keep: keep[event],
-                weight: weights.map_or(1.0, |weights| weights[event]),
-            }),
-        }
-    }
-    (entries, left_out)
-}
-
-/// An event's cell, and its value of the last variable, which runs fastest.
-fn locate(batch: &Batch, event: usize, axes: &[Binning]) -> Option<(usize, f64)> {
+/// The cell of an event or object, and its value of the last variable, which runs fastest.
+fn locate(axes: &[Binning], value: impl Fn(&Binning) -> f64) -> Option<(usize, f64)> {
     let (mut index, mut share, mut x) = (0, 0.0, 0.0);
     for axis in axes {
-        x = batch.vars[axis.place][event];
+        x = value(axis);
         let Slot::Bin(bin) = axis.bins.slot(x) else {
             return None;
         };

@@ -26,7 +26,7 @@ pub struct Efficiencies {
     cells: Vec<Vec<(f64, Count)>>,
     left_out: LeftOut,
     /// What is counted: events or objects.
-    noun: &'static str,
+    pub(super) noun: &'static str,
     warnings: Vec<String>,
 }
 
@@ -189,7 +189,8 @@ impl Efficiencies {
         let empty = self.counts.iter().filter(|count| count.total == 0).count();
         if empty > 0 {
             warnings.push(format!(
-                "no events, and so no efficiency, in {empty} of {bins} bins"
+                "no {}s, and so no efficiency, in {empty} of {bins} bins",
+                self.noun
             ));
         }
         let lacks_weight = |count: &&Count| count.total > 0 && count.efficiency().is_none();

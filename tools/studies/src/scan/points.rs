@@ -6,9 +6,10 @@ use std::str::FromStr;
 use unprescale_compiler::setup::{Input, Setup};
 use unprescale_engine::Runs;
 use unprescale_engine::text::{count_of, short};
+use unprescale_io::ObjectLists;
 
 use crate::StudyError;
-use crate::columns::{Columns, ObjectColumns, input_names};
+use crate::columns::{Columns, input_names};
 
 /// An input that is held fixed: `eta=0.5`, `isolated=1`, or with a value for each object,
 /// `muon.pt=40,25`.
@@ -110,11 +111,11 @@ impl Given<'_> {
         prefix: &str,
         [vars, flags]: [&[Input]; 2],
         each: usize,
-    ) -> Result<ObjectColumns, StudyError> {
+    ) -> Result<ObjectLists, StudyError> {
         let name = |input: &Input| format!("{prefix}{}", input.name.text);
         let vars = vars.iter().map(|var| self.numbers(&name(var), each));
         let flags = flags.iter().map(|flag| self.bits(&name(flag), each));
-        Ok(ObjectColumns {
+        Ok(ObjectLists {
             offsets: (0..=self.values.len()).map(|event| event * each).collect(),
             vars: vars.collect::<Result<_, _>>()?,
             flags: flags.collect::<Result<_, _>>()?,
@@ -149,8 +150,7 @@ impl Points {
             values,
             fixed,
         };
-        let ObjectColumns { vars, flags, .. } =
-            given.columns("", [&setup.vars, &setup.flags], 1)?;
+        let ObjectLists { vars, flags, .. } = given.columns("", [&setup.vars, &setup.flags], 1)?;
         let mut objects = Vec::new();
         for block in &setup.objects {
             let prefix = format!("{}.", block.name.text);

@@ -6,10 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use unprescale_compiler::circuit::{Circuit, Comparison, Node, Op};
+use unprescale_compiler::expected::ExpectedBits;
 use unprescale_compiler::setup::{Condition, Efficiency, Firing, Setup, Source};
 
 use crate::StudyError;
-use crate::bits::{expected_bits, holds_if, named};
+use crate::bits::named;
 
 /// The most outcomes that are followed for all `overall` efficiencies of a setup.
 const MAX_OUTCOMES: usize = 1 << 20;
@@ -17,9 +18,11 @@ const MAX_OUTCOMES: usize = 1 << 20;
 /// How far the numerator of an `overall` may leave its range.
 const MARGIN: f64 = 0.01;
 
-/// How one item or element is drawn.
+/// How one item, element or leg is drawn.
 pub(super) struct Chances {
     pub expected: Node,
+    /// Which uniform number it takes. The members of a nested set take the same.
+    pub draw: usize,
     /// One for each arm, the last included. Empty for an observed item.
     pub fire: Vec<Node>,
     /// Whether an `overall` agrees with its arms.
@@ -31,16 +34,23 @@ pub(super) fn chances(
     setup: &Setup,
     circuit: &mut Circuit,
 ) -> Result<HashMap<Source, Chances>, StudyError> {
-    let expected = expected_bits(setup, circuit);
+    let expected = ExpectedBits::new(setup, circuit);
     let mut builder = Builder {
         setup,
         circuit,
         done: HashMap::new(),
         outcomes: 0,
     };
+    let sets = setup.nested.iter();
+    let firsts =
+        HashMap::<_, _>::from_iter(sets.flat_map(|set| set.iter().map(|&own| (own, set[0]))));
     for (place, &source) in setup.network.iter().enumerate() {
+        let first = firsts
+            .get(&source)
+            .and_then(|first| builder.done.get(first));
         let mut chances = Chances {
-            expected: expected[&source],
+            expected: expected[source],
+            draw: first.map_or(place, |first| first.draw),
             fire: Vec::new(),
             consistent: Node::TRUE,
         };
@@ -66,8 +76,16 @@ pub(super) fn values(efficiency: &Efficiency) -> impl Iterator<Item = Node> {
         .chain([efficiency.last])
 }
 
-/// The probability of each set of raw bits.
-type Outcomes = BTreeMap<BTreeSet<Source>, Node>;
+/// What has happened so far.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Outcome {
+    fired: BTreeSet<Source>,
+    /// The members of nested sets that are yet to come, and whose efficiency is above their set's number.
+    above: BTreeSet<Source>,
+}
+
+/// The probability of each outcome.
+type Outcomes = BTreeMap<Outcome, Node>;
 
 struct Builder<'a> {
     setup: &'a Setup,
@@ -88,56 +106,90 @@ impl Builder<'_> {
                     .for_each(|parent| _ = last_reader.entry(parent).or_insert(reader));
             }
         }
-        let mut outcomes = Outcomes::from([(BTreeSet::new(), Node::ONE)]);
+        let mut outcomes = Outcomes::from([(Outcome::default(), Node::ONE)]);
         for (now, &source) in network[..place]
             .iter()
             .enumerate()
             .filter(|(_, source)| last_reader.contains_key(source))
         {
-            self.outcomes += outcomes.len();
+            let set = self.setup.nested.iter().find(|set| set.contains(&source));
+            let members = set.into_iter().flatten().copied();
+            let members = Vec::from_iter(members.filter(|own| last_reader.contains_key(own)));
+            let opens_set = members.first() == Some(&source);
+            let doublings = if opens_set { members.len().min(24) } else { 0 };
+            self.outcomes += outcomes.len() << doublings;
             if self.outcomes > MAX_OUTCOMES {
                 let name = &self.setup.name_of(network[place]).text;
                 return Err(StudyError::request(format!(
                     "the `overall` of `{name}` depends on too many bits to simulate: the limit is {MAX_OUTCOMES} outcomes"
                 )));
             }
-            outcomes = self.draw(source, outcomes, |bit| last_reader[bit] > now);
+            if opens_set {
+                outcomes = self.draw_set(&members, &outcomes);
+            }
+            outcomes = self.draw(source, set.is_some(), outcomes, |bit| {
+                last_reader[bit] > now
+            });
         }
         Ok(outcomes)
+    }
+
+    /// Splits each outcome by the members that are above the number of their nested set. That number
+    /// lies between the smallest efficiency of those that are, and the largest of the rest.
+    fn draw_set(&mut self, members: &[Source], before: &Outcomes) -> Outcomes {
+        let circuit = &mut *self.circuit;
+        let mut slices = vec![(BTreeSet::new(), Node::ZERO, Node::ONE)];
+        for member in members {
+            let chances = &self.done[member];
+            let own = circuit.select(chances.expected, chances.fire[0], Node::ZERO);
+            for (above, low, high) in std::mem::take(&mut slices) {
+                let with = above.iter().chain([member]).copied().collect();
+                slices.push((with, low, circuit.clamp(own, Node::ZERO, high)));
+                slices.push((above, circuit.clamp(own, low, Node::ONE), high));
+            }
+        }
+        let mut after = Outcomes::new();
+        for (above, low, high) in slices {
+            let width = circuit.apply(Op::Sub, &[high, low]);
+            let width = circuit.clamp(width, Node::ZERO, Node::ONE);
+            for (outcome, &probability) in before {
+                let mut outcome = outcome.clone();
+                outcome.above.extend(&above);
+                after.insert(outcome, circuit.both(probability, width));
+            }
+        }
+        after
     }
 
     fn draw(
         &mut self,
         source: Source,
+        is_nested: bool,
         before: Outcomes,
         is_read_later: impl Fn(&Source) -> bool,
     ) -> Outcomes {
         let (firing, chances) = (self.setup.firing(source), &self.done[&source]);
         let mut after = Outcomes::new();
-        for (mut fired, probability) in before {
-            let fire = match &firing.efficiency {
-                Some(efficiency)
-                    if firing
-                        .requires
-                        .iter()
-                        .all(|requires| holds(requires, &fired)) =>
-                {
-                    self.circuit.select(
-                        chances.expected,
-                        chances.fire[arm(efficiency, &fired)],
-                        Node::ZERO,
-                    )
+        for (mut outcome, probability) in before {
+            let is_above = outcome.above.remove(&source);
+            let possible = firing.requires.iter().all(|own| holds(own, &outcome.fired));
+            let fire = match firing.efficiency.as_ref().filter(|_| possible) {
+                Some(_) if is_nested && is_above => Node::ONE,
+                Some(efficiency) if !is_nested => {
+                    let chance = chances.fire[arm(efficiency, &outcome.fired)];
+                    self.circuit.select(chances.expected, chance, Node::ZERO)
                 }
                 _ => Node::ZERO,
             };
-            fired.retain(&is_read_later);
-            let with = fired.iter().copied().chain([source]).collect();
+            outcome.fired.retain(&is_read_later);
+            let mut with = outcome.clone();
+            with.fired.insert(source);
             let miss = self.circuit.apply(Op::Sub, &[Node::ONE, fire]);
-            for (fired, chance) in [(fired, miss), (with, fire)]
+            for (outcome, chance) in [(outcome, miss), (with, fire)]
                 .into_iter()
                 .filter(|(_, chance)| *chance != Node::ZERO)
             {
-                let sum = after.entry(fired).or_insert(Node::ZERO);
+                let sum = after.entry(outcome).or_insert(Node::ZERO);
                 *sum = self.circuit.mul_add(probability, chance, *sum);
             }
         }
@@ -148,8 +200,8 @@ impl Builder<'_> {
     fn remaining_case(&mut self, efficiency: &Efficiency, outcomes: &Outcomes) -> (Node, Node) {
         let circuit = &mut *self.circuit;
         let (mut taken, mut remaining) = (Node::ZERO, Node::ZERO);
-        for (fired, &probability) in outcomes {
-            match efficiency.arms.get(arm(efficiency, fired)) {
+        for (outcome, &probability) in outcomes {
+            match efficiency.arms.get(arm(efficiency, &outcome.fired)) {
                 Some(arm) => taken = circuit.mul_add(probability, arm.value, taken),
                 None => remaining = circuit.apply(Op::Add, &[remaining, probability]),
             }
@@ -184,10 +236,7 @@ fn parents(firing: &Firing) -> impl Iterator<Item = Source> {
 
 /// The language lets an `overall` depend on raw bits alone.
 fn holds(condition: &Condition, fired: &BTreeSet<Source>) -> bool {
-    holds_if(
-        condition,
-        &|bit| matches!(bit, Condition::Raw(source) if fired.contains(source)),
-    )
+    condition.holds(&|bit| matches!(bit, Condition::Raw(source) if fired.contains(source)))
 }
 
 fn arm(efficiency: &Efficiency, fired: &BTreeSet<Source>) -> usize {

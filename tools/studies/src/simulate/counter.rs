@@ -58,6 +58,29 @@ impl Counter {
         }
     }
 
+    /// That of a member of a `counter` set. All members start from one count, so each keeps the events
+    /// at which its prescale divides that count. `largest` is the set's largest prescale, and `random`
+    /// any whole number.
+    pub(super) fn in_step(
+        prescale: f64,
+        largest: f64,
+        downscaling: Downscaling,
+        random: u64,
+    ) -> Self {
+        let count = match downscaling {
+            Downscaling::First => -1,
+            Downscaling::Middle => (largest / 2.0) as i128,
+            Downscaling::RandomStart => random.into(),
+            Downscaling::Last | Downscaling::Random => 0,
+        };
+        Self {
+            prescale,
+            start: count.rem_euclid(prescale.max(1.0) as i128) as f64,
+            counted: 0,
+            kept: 0,
+        }
+    }
+
     /// Counts an event, and tells whether it is kept.
     #[inline]
     pub(super) fn count(&mut self) -> bool {

@@ -16,6 +16,10 @@ use crate::StudyError;
 /// | `normal(mean, sigma)` | Gaussian |
 /// | `exponential(scale)`, `exponential(scale, start)` | falling by e every `scale`, from `start` or 0 |
 /// | `power(index, low, high)` | in proportion to x to the power of `-index`; `high` may be `inf` |
+/// | `poisson(mean)` | whole numbers |
+///
+/// A block's name stands for the number of its objects, which is rounded down, and `BLOCK.NAME` for
+/// a var or flag of each.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Draw {
     pub(super) name: String,
@@ -36,6 +40,9 @@ pub(super) enum Distribution {
     Exponential {
         scale: f64,
         start: f64,
+    },
+    Poisson {
+        mean: f64,
     },
     LogUniform {
         low: f64,
@@ -71,10 +78,12 @@ impl Distribution {
             ("exponential", _) => {
                 Err("`exponential(scale, start)` takes a positive scale, and perhaps a start")
             }
+            ("poisson", &[mean]) if mean > 0.0 && mean <= 700.0 => Ok(Self::Poisson { mean }),
+            ("poisson", _) => Err("`poisson(mean)` takes a mean above 0 and of at most 700"),
             ("power", &[index, low, high]) => Self::power(index, low, high).ok_or(POWER),
             ("power", _) => Err(POWER),
             _ => Err(
-                "a distribution is a number, `uniform(low, high)`, `normal(mean, sigma)`, `exponential(scale, start)` or `power(index, low, high)`",
+                "a distribution is a number, `uniform(low, high)`, `normal(mean, sigma)`, `exponential(scale, start)`, `poisson(mean)` or `power(index, low, high)`",
             ),
         }
     }
@@ -98,6 +107,17 @@ impl Distribution {
             Self::Uniform { low, width } => low + u * width,
             Self::Normal { mean, sigma } => mean - sigma * SQRT_2 * erfc_inv(2.0 * u),
             Self::Exponential { scale, start } => start - scale * libm::log(1.0 - u),
+            Self::Poisson { mean } => {
+                let (mut count, mut chance) = (0.0, libm::exp(-mean));
+                let mut left = u - chance;
+                // Rounding may leave a little of `u` that no count takes.
+                while left > 0.0 && (count < mean || chance > 1e-18) {
+                    count += 1.0;
+                    chance *= mean / count;
+                    left -= chance;
+                }
+                count
+            }
             Self::LogUniform { low, span } => low * libm::exp(u * span),
             Self::Power { low, exponent, end } => {
                 low * libm::pow(1.0 - u + u * end, 1.0 / exponent)
@@ -152,6 +172,10 @@ mod tests {
             ("x=normal(10,2)", 0.841_344_746_068_543, 12.0),
             ("x=exponential(30)", 0.5, 30.0 * 2_f64.ln()),
             ("x=exponential(30, 5)", 0.75, 5.0 + 30.0 * 4_f64.ln()),
+            ("x=poisson(2)", 0.135, 0.0),
+            ("x=poisson(2)", 0.136, 1.0),
+            ("x=poisson(2)", 0.677, 3.0),
+            ("x=poisson(700)", 0.5, 700.0),
             ("x=power(3, 10, inf)", 0.75, 20.0),
             ("x=power(1, 1, 100)", 0.5, 10.0),
             ("x=power(0, 1, 5)", 0.5, 3.0),

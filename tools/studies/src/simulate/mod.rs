@@ -3,7 +3,10 @@
 mod chances;
 mod counter;
 mod distribution;
+mod drawn;
+mod mc;
 mod originals;
+mod prescales;
 mod random;
 mod record;
 mod trigger;
@@ -19,8 +22,9 @@ use super::results::Cell;
 use super::schedule::Schedule;
 use super::{ResultTable, StudyError};
 use originals::Supply;
+use prescales::{Counters, Prescales};
 use record::Record;
-use trigger::{Counters, Trigger};
+use trigger::Trigger;
 use unprescale_engine::parallel::in_order;
 use unprescale_engine::{Engine, Runs};
 use unprescale_io::{Encoder, Target, Writer};
@@ -35,6 +39,9 @@ pub struct Simulation {
     pub seed: u64,
     /// Members of coherent sets are kept by chance whatever this says.
     pub downscaling: Downscaling,
+    /// Whether to make the simulated events that scale factors are for: each `data_mc` has its second
+    /// value, and every item is kept.
+    pub for_scale_factors: bool,
     /// Where the recorded events go.
     pub recorded: Option<Target>,
     /// Where all original events go, each with its run.
@@ -50,6 +57,7 @@ impl Simulation {
             originals,
             seed,
             downscaling: Downscaling::Random,
+            for_scale_factors: false,
             recorded: None,
             truth: None,
             threads: None,
@@ -127,14 +135,19 @@ pub fn simulate(
         originals,
         seed,
         downscaling,
+        for_scale_factors,
         recorded,
         truth,
         threads,
     } = simulation;
-    let (setup, schedule) = (engine.setup(), Schedule::new(engine, runs)?);
+    let in_simulation = for_scale_factors.then(|| mc::in_simulation(engine.setup()));
+    let setup = in_simulation.as_ref().unwrap_or(engine.setup());
+    let schedule = Schedule::new(engine, runs)?;
+    let prescales =
+        (!for_scale_factors).then(|| Prescales::new(setup, &schedule, seed, downscaling));
     let supply = Supply::new(setup, &schedule, seed, &originals)?;
-    let trigger = Trigger::new(setup, &schedule, seed, downscaling)?;
-    let record = Record::new(setup, &schedule);
+    let trigger = Trigger::new(setup, &schedule, seed, prescales)?;
+    let record = Record::new(setup, &schedule, !for_scale_factors);
     let mut recorded = recorded
         .map(|target| Writer::new(target, &record.recorded_header()))
         .transpose()?;

@@ -18,6 +18,7 @@ pub(super) enum Purpose {
     Fire,
     Keep,
     CounterStart,
+    Count,
 }
 
 /// One number for each event.
@@ -46,6 +47,27 @@ impl Stream {
         let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         z ^ z >> 31
+    }
+
+    /// A stream of its own for each number.
+    pub fn part(self, number: u64) -> Self {
+        Self(self.bits(!number))
+    }
+
+    /// A uniform number for each object of the events from `first` on.
+    pub fn of_objects(self, first: u64, offsets: &[usize]) -> impl Iterator<Item = f64> {
+        (first..)
+            .zip(offsets.windows(2))
+            .flat_map(move |(event, ends)| {
+                let own = self.part(event);
+                (0..(ends[1] - ends[0]) as u64).map(move |object| own.uniform(object))
+            })
+    }
+
+    /// A whole number, whose remainder by any prescale is as good as uniform.
+    #[inline]
+    pub fn whole(self, event: u64) -> u64 {
+        self.bits(event)
     }
 
     /// A uniform number strictly between 0 and 1.
