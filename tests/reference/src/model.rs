@@ -150,7 +150,7 @@ pub struct Row {
 }
 
 /// A recorded event.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Event {
     /// The run's number.
     pub run: u32,

@@ -1,10 +1,9 @@
 //! Toy experiments: a trigger that is written out by hand loses events, and the weights of the
 //! generated code must give back their number.
 
-use rand_distr::{Distribution, Poisson, StandardUniform};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::SeedableRng;
 use unprescale::Tally;
+
+use crate::dice::Dice;
 
 const WEIGHTS: [&str; 6] = [
     "inclusion",
@@ -15,26 +14,6 @@ const WEIGHTS: [&str; 6] = [
     "averaged division",
 ];
 const EXPERIMENTS: usize = 300;
-
-struct Dice(Xoshiro256PlusPlus);
-
-impl Dice {
-    fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    fn uniform(&mut self) -> f64 {
-        StandardUniform.sample(&mut self.0)
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
-        self.uniform() < probability
-    }
-
-    fn poisson(&mut self, mean: f64) -> usize {
-        Poisson::new(mean).unwrap().sample(&mut self.0) as usize
-    }
-}
 
 fn number(bits: &[bool]) -> usize {
     bits.iter()

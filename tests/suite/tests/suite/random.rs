@@ -9,11 +9,13 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestCaseResult};
 use unprescale::rows::Rows;
-use unprescale::{Binning, Invalid, VarColumn, VectorLevel};
-use unprescale_engine::{Engine, EventColumns, Events, Method, ObjectColumns, Runs, ShiftTarget};
-use unprescale_reference::model::{Event, Object, Unit};
+use unprescale::{Binning, Invalid, VectorLevel};
+use unprescale_engine::{Engine, Events, Method, Runs, ShiftTarget};
+use unprescale_reference::model::{Event, Row, Setup, Unit};
 use unprescale_reference::random::{Features, GENE, Genes};
 use unprescale_reference::{Cause, Trial, Weights};
+
+use crate::columns::with_columns;
 
 const SHAPES: Features = Features {
     shapes: true,
@@ -77,7 +79,7 @@ fn config() -> ProptestConfig {
             given.rng_seed
         },
         failure_persistence: None,
-        max_shrink_iters: 1500,
+        max_shrink_iters: given.max_shrink_iters.min(1500),
         ..given
     }
 }
@@ -131,54 +133,27 @@ proptest! {
     }
 }
 
-/// The first column is of `f32`, which holds its values exactly, and any others are of `f64`.
-struct Inputs {
-    narrow: Option<Vec<f32>>,
-    wide: Vec<Vec<f64>>,
-    flags: Vec<Vec<bool>>,
-}
-
-impl Inputs {
-    /// From the vars and the flags of each event or object.
-    fn new(counts: [usize; 2], rows: &[(Vec<f64>, Vec<bool>)]) -> Self {
-        let var = |var: usize| rows.iter().map(move |row| row.0[var]);
-        let flag = |flag: usize| rows.iter().map(|row| row.1[flag]).collect();
-        Self {
-            narrow: (counts[0] > 0).then(|| var(0).map(|x| x as f32).collect()),
-            wide: (1..counts[0]).map(|place| var(place).collect()).collect(),
-            flags: (0..counts[1]).map(flag).collect(),
-        }
-    }
-
-    fn lend(&self) -> (Vec<VarColumn<'_>>, Vec<&[bool]>) {
-        let narrow = self.narrow.iter().map(VarColumn::from);
-        let vars = narrow.chain(self.wide.iter().map(VarColumn::from));
-        (
-            vars.collect(),
-            self.flags.iter().map(Vec::as_slice).collect(),
-        )
-    }
-}
-
-/// The offsets and the columns of a block.
-fn objects_of(trial: &Trial, block: usize) -> (Vec<usize>, Inputs) {
-    let declared = &trial.setup.objects[block];
-    let matched = || (0..declared.legs.len()).filter(|&leg| declared.legs[leg].matched);
-    let row = |object: &Object| {
-        let flags = object.flags.iter().copied();
-        let flags = flags.chain(matched().map(|leg| object.matched[leg]));
-        (object.vars.clone(), flags.collect())
+/// The probability in data reads no var, so only that in simulation tells events apart.
+#[test]
+fn averages_tell_events_apart_by_what_only_simulation_reads() {
+    let setup =
+        Setup::parse("setup s { var pt; item a { efficiency: data_mc(0.5, fermi(pt, 20, 25)) } }");
+    let row = |(run, prescale): (u32, f64)| Row {
+        run,
+        block: 0,
+        period: String::new(),
+        lumi: 1.0,
+        prescales: vec![prescale],
+        params: Vec::new(),
     };
-    let (mut offsets, mut rows) = (vec![0], Vec::new());
-    for event in &trial.events {
-        rows.extend(event.objects[block].iter().map(row));
-        offsets.push(rows.len());
-    }
-    let counts = [
-        declared.vars.len(),
-        declared.flags.len() + matched().count(),
-    ];
-    (offsets, Inputs::new(counts, &rows))
+    let event = |pt: f64| Event {
+        vars: vec![pt],
+        raw: vec![false],
+        actual: vec![true],
+        ..Event::default()
+    };
+    let (rows, events) = ([(0, 4.0), (1, 1.0)].map(row), [10.0, 90.0, 40.0].map(event));
+    check(&Trial::new(setup, rows.into(), events.into()).with_scale_factors()).unwrap();
 }
 
 fn check(trial: &Trial) -> TestCaseResult {
@@ -188,36 +163,17 @@ fn check(trial: &Trial) -> TestCaseResult {
         Engine::new(compiled.map_err(|errors| TestCaseError::fail(format!("{errors:?}")))?);
     let rows = Rows::parse("runs.csv", trial.runs_csv().as_bytes(), engine.layout())?;
 
-    let all = || trial.events.iter();
-    let word = |bits: &[bool]| {
-        let items = setup.items().enumerate();
-        items
-            .map(|(bit, unit)| u64::from(bits[unit]) << bit)
-            .sum::<u64>()
-    };
-    let own = Vec::from_iter(all().map(|event| (event.vars.clone(), event.flags.clone())));
-    let own = Inputs::new([setup.vars.len(), setup.flags.len()], &own);
-    let (vars, flags) = own.lend();
-    let blocks = Vec::from_iter((0..setup.objects.len()).map(|block| objects_of(trial, block)));
-    let lent = Vec::from_iter(blocks.iter().map(|(offsets, own)| (offsets, own.lend())));
-    let objects = lent.iter().map(|(offsets, (vars, flags))| ObjectColumns {
-        offsets: (*offsets).into(),
-        vars,
-        flags,
-    });
-    let columns = EventColumns {
-        actual: &Vec::from_iter(all().map(|event| word(&event.actual))),
-        raw: &Vec::from_iter(
-            all()
-                .filter(|_| engine.setup().has_observed())
-                .map(|event| word(&event.raw)),
-        ),
-        stride: 1,
-        vars: &vars,
-        flags: &flags,
-        objects: &Vec::from_iter(objects),
-    };
+    with_columns(setup, &trial.events, |events| {
+        check_levels(trial, &engine, &rows, events)
+    })
+}
 
+fn check_levels(
+    trial: &Trial,
+    engine: &Engine,
+    rows: &Rows,
+    events: Events<'_, u64>,
+) -> TestCaseResult {
     for level in VectorLevel::available() {
         let by_run = engine.clone().with_vector_level(level).runs(rows.clone());
         for (runs, averaged) in [(by_run.averaged()?, true), (by_run, false)] {
@@ -231,7 +187,7 @@ fn check(trial: &Trial) -> TestCaseResult {
             let subject = Subject {
                 trial,
                 runs,
-                events: Events::new(columns),
+                events,
                 expected: expected.collect(),
                 context: format!("{level}, averaged: {averaged}"),
             };

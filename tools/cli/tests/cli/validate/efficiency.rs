@@ -272,6 +272,98 @@ fn bins_are_declared_as_measured_under_a_name_that_is_free() {
 }
 
 #[test]
+fn a_counter_that_the_reference_shares_enters_the_correction() {
+    let setup = "setup s { item tag { efficiency: 1, prescale: 4 } item probe { efficiency: 1, prescale: 6 } counter tag, probe; }";
+    let folder = Folder::new()
+        .with("setup.trg", setup)
+        .with("events.csv", "tag,probe\n1,1\n1,0\n1,0\n");
+    let csv = folder.run(&format!("{MEASURE} --csv")).success().stdout;
+    assert_near(&numbers(&csv, "prescale"), &[3.0], 1e-12);
+}
+
+const LEGS: &str = "setup legs {
+    var vertices;
+    objects muon {
+        var pt;
+        leg seed { efficiency: 0.9, matched: true }
+        leg hit { efficiency: 0.6, expected: pt > 5, matched: true }
+        leg blind;
+    }
+    item tag { efficiency: 1, prescale: 1 }
+    item single { requires: has(hit), efficiency: 0.5, prescale: 1 }
+}";
+
+#[test]
+fn a_leg_is_measured_on_the_matching_bits_of_each_object() {
+    let events = "vertices,muon_pt,muon_seed,muon_hit,tag,single,single_raw
+1,\"[10, 30, 2]\",\"[1, 0, 1]\",\"[1, 0, 1]\",1,1,1
+1,[],[],[],1,0,0
+9,\"[40, 50]\",\"[1, 1]\",\"[1, 1]\",1,0,0
+9,[15],[1],[0],1,0,0
+9,[15],[1],[1],0,1,1
+";
+    let folder = Folder::new()
+        .with("setup.trg", LEGS)
+        .with("events.csv", events);
+    let run = |options: &str| {
+        folder.run(&format!(
+            "efficiency setup.trg events.csv --reference tag --csv --item {options}"
+        ))
+    };
+    for (options, objects, passed) in [
+        ("hit --by pt=0,20,99", [2.0, 3.0], [1.0, 2.0]),
+        (
+            "hit --by muon_pt=0,20,99 --given seed",
+            [2.0, 2.0],
+            [1.0, 2.0],
+        ),
+        ("hit --by vertices=0,5,10", [2.0, 3.0], [1.0, 2.0]),
+        ("hit --by muon.pt=0,20,99 --tag hit", [0.0, 3.0], [0.0, 2.0]),
+        (
+            "hit --by pt=0,20,99 --given raw(single)",
+            [1.0, 1.0],
+            [1.0, 0.0],
+        ),
+    ] {
+        let outcome = run(options)
+            .success()
+            .says("left out 1 object in which `hit` is not expected");
+        assert_eq!(numbers(&outcome.stdout, "objects"), objects, "{options}");
+        assert_eq!(numbers(&outcome.stdout, "passed"), passed, "{options}");
+    }
+    run("single --given has(hit)")
+        .success()
+        .says("has(hit) => 0.5,");
+    for (options, message) in [
+        ("blind", "without `matched: true`"),
+        ("hit --given hit", "its own bit"),
+        ("hit --bit actual", "no actual bit"),
+        ("hit --tag raw(tag)", "only legs"),
+        ("single --tag hit", "only legs"),
+        ("single --given hit", "can stand alone only"),
+    ] {
+        run(options).fails(message);
+    }
+}
+
+#[test]
+fn a_tag_takes_away_the_bias_of_a_reference_on_the_same_objects() {
+    let folder = Folder::new().with("setup.trg", LEGS);
+    let draws = "--draw vertices=1 --draw muon=2 --draw muon.pt=40";
+    folder
+        .run(&format!(
+            "simulate setup.trg --events 8000 --seed 1 {draws} -o events.csv"
+        ))
+        .success();
+    let line = "efficiency setup.trg events.csv --item hit --reference single --csv";
+    let biased = folder.run(line).success().says("with --tag");
+    assert_near(&numbers(&biased.stdout, "efficiency"), &[0.6 / 0.84], 0.02);
+    let fair = folder.run(&format!("{line} --tag hit")).success();
+    assert_near(&numbers(&fair.stdout, "efficiency"), &[0.6], 0.025);
+    assert!(!fair.stderr.contains("warning"));
+}
+
+#[test]
 fn questions_without_an_answer_are_refused() {
     let folder = folder();
     for (options, message) in [

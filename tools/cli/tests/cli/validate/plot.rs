@@ -49,3 +49,26 @@ fn other_inputs_are_fixed_and_what_is_assumed_is_said() {
     Folder::new().run(PLOT).fails("with --run");
     Folder::new().run(&format!("{PLOT} --run 7")).fails("7");
 }
+
+#[test]
+fn the_first_object_is_scanned_and_the_others_are_fixed() {
+    let setup = "setup s {
+        objects mu { var pt, eta; leg hit { efficiency: pt / 100, matched: true } }
+        objects jet { var pt; leg any; }
+        item a { requires: has(hit) && !has(any), prescale: 1 }
+    }";
+    let folder = Folder::new().with("setup.trg", setup);
+    let run = |at: &str| folder.run(&format!("plot setup.trg --csv --by mu.pt=20,60 --at {at}"));
+    for (at, any) in [
+        ("mu.eta=0", [0.2, 0.6]),
+        ("mu.eta=0,1 mu.pt=50", [0.6, 0.8]),
+        ("mu.eta=0 jet.pt=9", [0.0; 2]),
+    ] {
+        assert_near(
+            &numbers(&run(at).success().stdout, "probability"),
+            &any,
+            1e-15,
+        );
+    }
+    run("mu.eta=0,1").fails("`mu.pt` needs 1 value");
+}

@@ -2,7 +2,7 @@ use unprescale::rows::Rows;
 use unprescale_engine::Engine;
 use unprescale_reference::Trial;
 use unprescale_reference::model::Row;
-use unprescale_reference::random::fixed_trials;
+use unprescale_reference::random::{Features, fixed_trials};
 use unprescale_studies::{Originals, Simulation, simulate};
 
 use super::{assert_near, cells, numbers};
@@ -61,6 +61,143 @@ fn random_setups_record_the_share_that_the_reference_gives() {
         }
     }
     assert!(compared > 50);
+}
+
+#[test]
+fn random_sets_and_objects_record_the_share_that_the_reference_gives() {
+    const EVENTS: usize = 1500;
+    let sets = Features {
+        counters: true,
+        nested: true,
+        ..Features::NONE
+    };
+    let objects = Features {
+        objects: true,
+        ..sets
+    };
+    let (mut compared, mut squares) = (0, 0.0);
+    for trial in [sets.trials("sets", 20), objects.trials("objects", 20)].concat() {
+        let files = trial.files();
+        let lines = Vec::from_iter(files[2].1.lines());
+        let engine = Engine::new(unprescale_compiler::compile(&files[0].1).unwrap());
+        let runs =
+            engine.runs(Rows::parse("runs.csv", files[1].1.as_bytes(), engine.layout()).unwrap());
+        let cases = lines[1..]
+            .iter()
+            .zip(trial.verdicts.iter().map(|own| &own.by_run));
+        let usable = cases
+            .filter(|(_, own)| own.causes.is_empty() && (0.02..0.98).contains(&own.probability));
+        for (line, verdict) in usable.take(2) {
+            let events = format!("{}\n{}", lines[0], format!("{line}\n").repeat(EVENTS));
+            let folder = Folder::new().with("events.csv", events);
+            let simulation =
+                Simulation::new(Originals::Files(vec![folder.path("events.csv")]), compared);
+            let recorded = simulate(&engine, Some(&runs), simulation).unwrap().recorded as f64;
+            let mean = EVENTS as f64 * verdict.probability;
+            let pull = (recorded - mean) / (mean * (1.0 - verdict.probability)).sqrt();
+            assert!(
+                pull.abs() < 4.0,
+                "{recorded}, not {mean}, for {line} in {trial:?}"
+            );
+            (compared, squares) = (compared + 1, squares + pull * pull);
+        }
+    }
+    assert!(
+        compared > 40 && squares < 1.6 * compared as f64,
+        "{squares} in {compared}"
+    );
+}
+
+#[test]
+fn an_overall_holds_though_its_arms_name_nested_bits() {
+    let setup = "setup s {
+        element a { efficiency: 0.6 } element b { efficiency: 0.3 } element c { efficiency: 0.45 }
+        item d { efficiency: { a && !c => 0.9, b => 0.1, overall => 0.5 }, prescale: 1 }
+        nested a, b, c;
+    }";
+    let folder = Folder::new().with("setup.trg", setup);
+    let csv = folder
+        .run("simulate setup.trg --events 2e4 --seed 1")
+        .success()
+        .stdout;
+    assert_near(&[cells(&csv, "d").len() as f64], &[1e4], 4.0 * 70.7);
+}
+
+#[test]
+fn the_members_of_a_counter_set_count_in_step() {
+    let setup = "setup s { item a { efficiency: 1, prescale: 4 } item b { efficiency: 1, prescale: 6 } counter a, b; }";
+    let folder = Folder::new().with("setup.trg", setup);
+    for which in ["first", "middle", "last", "random"] {
+        let line = format!("simulate setup.trg --events 1200 --seed 3 --counters {which}");
+        let csv = folder.run(&line).success().stdout;
+        let count = |bits: &str| {
+            csv.lines()
+                .filter(|line| line[2..].starts_with(bits))
+                .count()
+        };
+        assert_eq!(["1,0", "0,1", "1,1"].map(count), [200, 100, 100], "{which}");
+    }
+}
+
+const MUONS: &str = "setup s {
+    objects muon as \"Mu\" { var pt; flag good; leg hit { efficiency: data_mc(pt / 100, 1), expected: good, matched: true } }
+    item pair { requires: has(2 * hit), prescale: 2 }
+}";
+
+#[test]
+fn objects_are_drawn_and_written_as_lists() {
+    let folder = Folder::new().with("setup.trg", MUONS);
+    let draws = "--draw muon=poisson(3) --draw muon.pt=uniform(20,100) --draw muon.good=0.5";
+    let line = format!("simulate setup.trg --seed 1 --events 6000 {draws}");
+    let csv = folder
+        .run(&format!("{line} --threads 1 --truth-output truth.parquet"))
+        .success()
+        .stdout;
+    assert!(csv.starts_with("run,Mu_pt,Mu_good,Mu_hit,pair,pair_raw\n"));
+    assert_eq!(
+        csv,
+        folder
+            .run("simulate setup.trg truth.parquet --seed 1 --threads 3")
+            .success()
+            .stdout
+    );
+    // The number of muons that fire is Poisson too.
+    let two_or_more = |mean: f64| 6000.0 * (1.0 - (-mean).exp() * (1.0 + mean));
+    assert_near(
+        &[csv.lines().count() as f64],
+        &[two_or_more(0.9) / 2.0],
+        4.0 * 25.0,
+    );
+    let simulated = folder.run(&format!("{line} --mc")).success().stdout;
+    assert!(simulated.starts_with("run,Mu_pt,Mu_good,Mu_hit,pair\n"));
+    assert_near(
+        &[simulated.lines().count() as f64],
+        &[two_or_more(1.5)],
+        4.0 * 38.5,
+    );
+
+    for (draws, message) in [
+        ("--draw muon.pt=50", "muon=poisson(2)"),
+        (
+            "--draw muon=2 --draw pt=50",
+            "no var, flag, block or observed item `pt`",
+        ),
+        (
+            "--draw muon=1e6 --draw muon.pt=50",
+            "an event has 0 to 65535",
+        ),
+        (
+            "--draw muon=-1 --draw muon.pt=50",
+            "an event has 0 to 65535",
+        ),
+        (
+            "--draw muon=2 --draw muon.pt=150",
+            "`hit` is 1.5, not between 0 and 1, for the object at index 0",
+        ),
+    ] {
+        let line = format!("simulate setup.trg --seed 1 --events 9 --draw muon.good=1 {draws}");
+        folder.run(&line).fails(message);
+    }
 }
 
 #[test]
