@@ -137,9 +137,14 @@ impl Comparer {
         Ok(Comparison {
             weights: self.weighers.iter().map(|(weight, _)| *weight).collect(),
             total,
+            has_nuisances: self.has_nuisances(),
             binning,
             slots,
         })
+    }
+
+    fn has_nuisances(&self) -> bool {
+        !self.base.engine().setup().nuisances.is_empty()
     }
 
     /// The number of events, and the sums of the accepted ones.
@@ -148,19 +153,40 @@ impl Comparer {
         batch: Batch,
         slot: impl Fn(&Batch, usize) -> Slot,
     ) -> Result<(u64, BTreeMap<Slot, Totals>), StudyError> {
-        let weights = self
-            .weighers
-            .iter()
-            .map(|(_, weigher)| weigher.weigh_batch(&batch));
-        let weights = weights.collect::<Result<Vec<_>, _>>()?;
-        let mut slots = BTreeMap::new();
-        for event in
-            (0..batch.len()).filter(|&event| weights.iter().any(|weights| weights[event] != 0.0))
-        {
-            let entry = slots.entry(slot(&batch, event));
-            let totals = entry.or_insert_with(|| Totals::new(weights.len(), false));
-            totals.add(&weights, event);
+        // Only the slots that this batch has get sums, which can be large with many nuisances.
+        let (mut present, mut bins) = (BTreeMap::new(), Vec::with_capacity(batch.len()));
+        for event in 0..batch.len() {
+            let next = present.len();
+            bins.push(*present.entry(slot(&batch, event)).or_insert(next));
         }
-        Ok((batch.len() as u64, slots))
+        let mut totals = vec![Totals::new(self.weighers.len(), false); present.len()];
+        let mut columns = Vec::new();
+        for (place, (_, weigher)) in self.weighers.iter().enumerate() {
+            if !self.has_nuisances() || batch.is_empty() {
+                columns.push(weigher.weigh_batch(&batch)?);
+                continue;
+            }
+            let (mut weights, mut sums) =
+                (vec![0.0; batch.len()], weigher.systematics(totals.len()));
+            batch
+                .with_sample(|sample| {
+                    weigher.add_systematics(sample, &mut weights, &mut sums, Some(&bins), None)
+                })
+                .map_err(|error| error.locate(|event| batch.locate(event)))?;
+            for (bin, totals) in totals.iter_mut().enumerate() {
+                totals.set_shifts(place, &sums, bin);
+            }
+            columns.push(weights);
+        }
+        for (event, &bin) in bins.iter().enumerate() {
+            if columns.iter().any(|weights| weights[event] != 0.0) {
+                totals[bin].add(&columns, event);
+            }
+        }
+        present.retain(|_, bin| totals[*bin].tallies.iter().any(|tally| tally.seen() > 0));
+        let slots = present
+            .into_iter()
+            .map(|(slot, bin)| (slot, totals[bin].clone()));
+        Ok((batch.len() as u64, slots.collect()))
     }
 }

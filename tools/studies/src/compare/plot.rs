@@ -34,7 +34,7 @@ impl Comparison {
 
     fn sums(&self, binning: &Binning, edges: &[f64], titles: &Titles) -> Panel {
         let bases = Vec::from_iter(self.bins().map(|totals| self.base(totals)));
-        let mut series = Vec::new();
+        let mut series = Vec::from_iter(self.band(edges, |_| 1.0));
         if let Some(truth) = self.total.truth {
             let steps = edges.windows(2).zip(&bases);
             let steps = steps.flat_map(|(bin, &count)| [(bin[0], count), (bin[1], count)]);
@@ -48,7 +48,7 @@ impl Comparison {
             [tally.sum(), tally.uncertainty()]
         }));
         let filled = Axis::around(bases.iter().copied().filter(|&base| base > 0.0), true);
-        let heights = points(&series).flat_map(|point| [point.y, point.bar[1]]);
+        let heights = spans(&series).flat_map(|[low, high]| [low.midpoint(high), high]);
         let heights = heights.chain(bases.iter().copied()).chain([0.0]);
         Panel {
             label: format!("Events / {}", titles.width(&binning.bins)),
@@ -58,16 +58,17 @@ impl Comparison {
     }
 
     fn ratios(&self, binning: &Binning) -> Panel {
-        let (axis, _) = Axis::of_bins(&binning.bins);
-        let mut series = vec![Series {
+        let (axis, edges) = Axis::of_bins(&binning.bins);
+        let mut series = Vec::from_iter(self.band(&edges, |totals| self.base(totals)));
+        series.push(Series {
             label: String::new(),
             marks: Marks::Dashed(vec![(axis.low, 1.0), (axis.high, 1.0)]),
-        }];
+        });
         series.extend(self.points(binning, |totals, place| {
             let error = self.difference(totals, place).map_or(0.0, |own| own.error);
             [totals.tallies[place].sum(), error].map(|number| number / self.base(totals))
         }));
-        let ends = points(&series).flat_map(|point| point.bar);
+        let ends = spans(&series).flatten();
         let reach = ends.fold(0.02, |reach: f64, end| reach.max((end - 1.0).abs()));
         let reach = f64::min(1.1 * reach, 1.0);
         Panel {
@@ -82,6 +83,27 @@ impl Comparison {
             },
             series,
         }
+    }
+
+    /// The systematic uncertainty around the most precise weight, in each bin's own unit.
+    fn band(&self, edges: &[f64], unit: impl Fn(&Totals) -> f64) -> Option<Series> {
+        let place = self.standard();
+        let boxes = self
+            .bins()
+            .zip(edges.windows(2))
+            .filter_map(|(totals, bin)| {
+                let (sum, error) = (totals.tallies[place].sum(), totals.systematic(place));
+                let span = [sum - error, sum + error].map(|end| end / unit(totals));
+                (sum > 0.0 && span[1].is_finite()).then_some(([bin[0], bin[1]], span))
+            });
+        self.has_nuisances.then(|| Series {
+            label: format!(
+                "systematic of {}: ± {}",
+                self.weights[place],
+                short(self.total.systematic(place).round())
+            ),
+            marks: Marks::Band(boxes.collect()),
+        })
     }
 
     /// For each weight, a value with its error in each bin in which it has events.
@@ -108,9 +130,11 @@ impl Comparison {
     }
 }
 
-fn points(series: &[Series]) -> impl Iterator<Item = &Point> {
+/// The lower and upper ends of all error bars and bands.
+fn spans(series: &[Series]) -> impl Iterator<Item = [f64; 2]> {
     series.iter().flat_map(|series| match &series.marks {
-        Marks::Points(points, _) => &points[..],
-        _ => &[],
+        Marks::Points(points, _) => points.iter().map(|point| point.bar).collect(),
+        Marks::Band(boxes) => boxes.iter().map(|&(_, span)| span).collect(),
+        _ => Vec::new(),
     })
 }

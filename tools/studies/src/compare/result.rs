@@ -1,9 +1,9 @@
 //! The sums of a comparison, and whether they agree.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use unprescale::Tally;
+use unprescale::{Systematics, Tally};
 use unprescale_engine::Method;
 use unprescale_engine::text::count_of;
 use unprescale_engine::weigh::method_name;
@@ -74,6 +74,10 @@ pub struct Totals {
     pub tallies: Vec<Tally>,
     /// The number of original events, if they were read.
     pub truth: Option<u64>,
+    /// For each weight, the shift of its sum for each nuisance. Empty without events or nuisances.
+    shifts: Vec<Vec<f64>>,
+    /// The nuisances for which an event's shift is infinite.
+    infinite: BTreeSet<String>,
     /// For each two weights, the sum of their squared differences.
     squares: [[f64; Weight::ALL.len()]; Weight::ALL.len()],
 }
@@ -83,6 +87,8 @@ impl Totals {
         Self {
             tallies: vec![Tally::new(); weights],
             truth: has_truth.then_some(0),
+            shifts: vec![Vec::new(); weights],
+            infinite: BTreeSet::new(),
             squares: Default::default(),
         }
     }
@@ -99,7 +105,28 @@ impl Totals {
         }
     }
 
+    /// Takes the shifts of the weight at a place from one bin of some sums.
+    pub(super) fn set_shifts(&mut self, place: usize, sums: &Systematics, bin: usize) {
+        self.shifts[place] = sums.shifts(bin).collect();
+        if self.systematic(place).is_nan() {
+            self.infinite.extend(sums.infinite_sources());
+        }
+    }
+
+    /// The systematic uncertainty of the sum of the weight at a place.
+    pub fn systematic(&self, place: usize) -> f64 {
+        let squares = self.shifts[place].iter().map(|shift| shift * shift);
+        squares.fold(0.0, |sum, square| sum + square).sqrt()
+    }
+
     pub(super) fn merge(&mut self, other: &Self) {
+        for (sums, shifts) in self.shifts.iter_mut().zip(&other.shifts) {
+            sums.resize(sums.len().max(shifts.len()), 0.0);
+            sums.iter_mut()
+                .zip(shifts)
+                .for_each(|(sum, shift)| *sum += shift);
+        }
+        self.infinite.extend(other.infinite.iter().cloned());
         for (sum, tally) in self.tallies.iter_mut().zip(&other.tallies) {
             sum.merge(tally);
         }
@@ -123,6 +150,7 @@ impl Totals {
 pub struct Comparison {
     pub(super) weights: Vec<Weight>,
     pub(super) total: Totals,
+    pub(super) has_nuisances: bool,
     pub(super) binning: Option<Binning>,
     /// Every bin, and what lies beside them if anything does.
     pub(super) slots: BTreeMap<Slot, Totals>,
@@ -214,6 +242,11 @@ impl Comparison {
         let mut warnings = Vec::new();
         if self.total.tallies.iter().all(|tally| tally.used() == 0) {
             warnings.push("no event has a weight".to_owned());
+        }
+        for name in &self.total.infinite {
+            warnings.push(format!(
+                "a shift for `{name}` is infinite, so the sums with that event have no systematic uncertainty"
+            ));
         }
         let off = (0..self.weights.len()).filter(|&place| self.total_is_off(place));
         let names = Vec::from_iter(off.map(|place| self.weights[place].to_string())).join(", ");

@@ -45,7 +45,9 @@ impl Comparison {
 
     fn header(&self) -> Vec<String> {
         let mut names = vec!["weight", "used", "invalid"];
-        names.extend(["sum", "uncertainty", "effective_events", "largest"]);
+        names.extend(["sum", "uncertainty"]);
+        names.extend(self.has_nuisances.then_some("systematic"));
+        names.extend(["effective_events", "largest"]);
         names.extend(self.total.truth.iter().flat_map(|_| ["truth", "ratio"]));
         names.extend(["difference", "error", "pull", "best"]);
         names.into_iter().map(String::from).collect()
@@ -58,6 +60,10 @@ impl Comparison {
             let mut row = vec![Cell::Text(self.weights[place].to_string())];
             row.extend([tally.used(), tally.invalid()].map(Cell::Count));
             row.extend([tally.sum(), tally.uncertainty()].map(Cell::Number));
+            row.extend(
+                self.has_nuisances
+                    .then(|| Cell::Number(totals.systematic(place))),
+            );
             row.extend([tally.effective_events(), tally.largest()].map(Cell::Number));
             if let Some(truth) = totals.truth {
                 row.extend([Cell::Count(truth), Cell::Number(tally.sum() / truth as f64)]);

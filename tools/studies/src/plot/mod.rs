@@ -101,6 +101,8 @@ pub(super) enum Marks {
     Points(Vec<Point>, usize),
     Solid(Vec<(f64, f64)>),
     Dashed(Vec<(f64, f64)>),
+    /// Shaded boxes, each by its left and right, and its lower and upper end.
+    Band(Vec<([f64; 2], [f64; 2])>),
     /// A line in colour, and the number of its style. NaN leaves a gap.
     Curve(Vec<(f64, f64)>, usize),
 }
@@ -249,6 +251,11 @@ impl Plot {
                     }
                 }
                 Marks::Dashed(line) => area.draw(&dashed(line.iter().map(pixel).collect()))?,
+                Marks::Band(boxes) => {
+                    for (x, y) in boxes {
+                        area.draw(&shaded([pixel(&(x[0], y[1])), pixel(&(x[1], y[0]))]))?;
+                    }
+                }
                 Marks::Points(points, marker) => {
                     for &Point { x, y, bar } in points {
                         area.draw(&PathElement::new(
@@ -270,12 +277,17 @@ impl Series {
     fn draw_key(&self, area: &Area, (x, y): (i32, i32)) -> Drawn {
         match self.marks {
             Marks::Points(_, marker) => draw_marker(area, (x + 13, y), marker)?,
+            Marks::Band(_) => area.draw(&shaded([(x, y - 6), (x + 26, y + 6)]))?,
             Marks::Solid(_) => area.draw(&solid(vec![(x, y), (x + 26, y)]))?,
             Marks::Curve(_, style) => area.draw(&curve(vec![(x, y), (x + 26, y)], style))?,
             Marks::Dashed(_) => area.draw(&dashed(vec![(x, y), (x + 26, y)]))?,
         }
         write(area, &self.label, (x + 34, y), FONT.1)
     }
+}
+
+fn shaded(corners: [(i32, i32); 2]) -> Rectangle<(i32, i32)> {
+    Rectangle::new(corners, BLACK.mix(0.18).filled())
 }
 
 fn solid(line: Vec<(i32, i32)>) -> PathElement<(i32, i32)> {

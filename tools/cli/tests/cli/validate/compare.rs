@@ -166,6 +166,39 @@ fn without_a_truth_two_weights_differ_only_where_their_events_do() {
 }
 
 #[test]
+fn systematic_uncertainties_add_up_as_their_nuisances_are_shared() {
+    let setup = "setup s {
+        var pt;
+        nuisance all;
+        item a { efficiency: binned(pt, [0, 1, 2], [measured(0.5, 0.03), measured(0.5, 0.03)]) + 0.04 * all, prescale: 1 }
+    }";
+    let folder = Folder::new()
+        .with("setup.trg", setup)
+        .with("events.csv", "pt,a\n0.5,1\n1.5,1\n1.5,1\n9,0\n");
+    let line = "compare setup.trg events.csv --weights inclusion --csv";
+    // The weight 1 / e has the slope -4 at 1/2.
+    let total = folder.run(line).success().stdout;
+    assert_near(
+        &numbers(&total, "systematic"),
+        &[4.0 * f64::sqrt(5.0 * 0.0009 + 9.0 * 0.0016)],
+        1e-12,
+    );
+    let bins = folder
+        .run(&format!("{line} --by pt=-1..2/3 --plot plot.svg"))
+        .success()
+        .stdout;
+    assert_near(&numbers(&bins, "systematic"), &[0.0, 0.2, 0.4], 1e-12);
+    assert!(folder.read("plot.svg").contains("systematic of inclusion"));
+
+    let steep = "setup s { var pt; nuisance t; item a { efficiency: 0.5 + sqrt(t), prescale: 1 } }";
+    folder
+        .with("setup.trg", steep)
+        .run(line)
+        .success()
+        .says("a shift for `t` is infinite");
+}
+
+#[test]
 fn a_plot_has_the_users_titles_and_unit() {
     let folder = Folder::new();
     let words = "--title Jets --x-title momentum --unit GeV";

@@ -90,8 +90,10 @@ fn random_sets_and_objects_record_the_share_that_the_reference_gives() {
         for (line, verdict) in usable.take(2) {
             let events = format!("{}\n{}", lines[0], format!("{line}\n").repeat(EVENTS));
             let folder = Folder::new().with("events.csv", events);
-            let simulation =
-                Simulation::new(Originals::Files(vec![folder.path("events.csv")]), compared);
+            let simulation = Simulation::new(
+                Originals::Files(vec![folder.path("events.csv")].into()),
+                compared,
+            );
             let recorded = simulate(&engine, Some(&runs), simulation).unwrap().recorded as f64;
             let mean = EVENTS as f64 * verdict.probability;
             let pull = (recorded - mean) / (mean * (1.0 - verdict.probability)).sqrt();
