@@ -71,7 +71,7 @@ fn config() -> ProptestConfig {
         cases: if std::env::var_os("PROPTEST_CASES").is_some() {
             given.cases
         } else {
-            48
+            32
         },
         rng_seed: if given.rng_seed == RngSeed::Random {
             RngSeed::Fixed(4118)

@@ -25,25 +25,29 @@ pub struct Difference {
     /// Its standard deviation if the setup is right.
     pub error: f64,
     /// The square of the pull where events are many. Against the truth it is the binomial likelihood
-    /// ratio, −2 ln λ, which follows the χ² distribution down to a few events.
+    /// ratio, −2 ln λ, which follows the χ² distribution down to a few events. It allows for missing
+    /// events that are heavier than any that were seen here.
     pub chi_square: f64,
 }
 
 impl Difference {
-    /// `largest` is the largest weight of all bins, which stands in where this one has no events.
-    pub(super) fn from_truth(tally: &Tally, truth: u64, largest: f64) -> Option<Self> {
+    /// `heaviest` is the largest weight that an event missing from the sum may have had.
+    pub(super) fn from_truth(tally: &Tally, truth: u64, heaviest: f64) -> Option<Self> {
         let (sum, truth) = (tally.sum(), truth as f64);
         if truth == 0.0 && tally.used() == 0 {
             return None;
         }
         let (value, seen) = (sum - truth, tally.sum_of_squares() - sum);
-        let variance = match tally.used() {
-            0 => truth * (largest - 1.0),
-            // What is missing may have been as heavy as anything in the bin.
-            _ if value < 0.0 => seen - value * (tally.largest() - 1.0),
-            _ => seen * truth / sum,
+        let variance = |missing: f64| match value > 0.0 {
+            true => (seen * truth / sum).max(1.0),
+            false => (seen - value * (missing - 1.0)).max(1.0),
         };
-        let variance = variance.max(1.0);
+        let likeliest = if tally.used() > 0 {
+            tally.largest()
+        } else {
+            heaviest
+        };
+        let (error, variance) = (variance(likeliest).sqrt(), variance(heaviest));
         // The binomial draw that has this variance.
         let weight = 1.0 + variance / truth;
         let (kept, expected) = (sum / weight, truth / weight);
@@ -53,20 +57,20 @@ impl Difference {
         };
         Some(Self {
             value,
-            error: variance.sqrt(),
+            error,
             chi_square,
         })
     }
 
     /// `squares` is the sum of the squared differences of the two weights.
-    pub(super) fn between(own: &Tally, other: &Tally, squares: f64) -> Option<Self> {
+    pub(super) fn between(own: &Tally, other: &Tally, squares: f64, heaviest: f64) -> Option<Self> {
         let (value, largest) = (own.sum() - other.sum(), own.largest().max(other.largest()));
         // Many small differences may be waiting for a few large ones to balance them.
-        let variance = squares.max(value.abs() * largest);
+        let variance = |missing: f64| squares.max(value.abs() * missing);
         (squares > 1e-20 * own.sum_of_squares()).then(|| Self {
             value,
-            error: variance.sqrt(),
-            chi_square: value * value / variance,
+            error: variance(largest).sqrt(),
+            chi_square: value * value / variance(heaviest),
         })
     }
 

@@ -134,7 +134,16 @@ impl Comparer {
 
         let mut total = empty;
         slots.values().for_each(|totals| total.merge(totals));
+        let rows = self.base.runs().rows();
+        let mixes_runs = self
+            .weighers
+            .iter()
+            .map(|(weight, _)| match weight.averaged {
+                true => rows.periods().len() > 1,
+                false => rows.iter().len() > 1,
+            });
         Ok(Comparison {
+            mixes_runs: mixes_runs.collect(),
             weights: self.weighers.iter().map(|(weight, _)| *weight).collect(),
             total,
             has_nuisances: self.has_nuisances(),

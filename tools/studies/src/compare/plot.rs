@@ -65,7 +65,10 @@ impl Comparison {
             marks: Marks::Dashed(vec![(axis.low, 1.0), (axis.high, 1.0)]),
         });
         series.extend(self.points(binning, |totals, place| {
-            let error = self.difference(totals, place).map_or(0.0, |own| own.error);
+            let error = match self.difference(totals, place) {
+                None if place == self.standard() => totals.tallies[place].uncertainty(),
+                difference => difference.map_or(0.0, |own| own.error),
+            };
             [totals.tallies[place].sum(), error].map(|number| number / self.base(totals))
         }));
         let ends = spans(&series).flatten();
@@ -74,7 +77,7 @@ impl Comparison {
         Panel {
             label: match self.total.truth {
                 Some(_) => "Ratio to original".to_owned(),
-                None => format!("/ {}", self.weights[self.standard()]),
+                None => format!("Over {}", self.weights[self.standard()]),
             },
             axis: Axis {
                 low: 1.0 - reach,

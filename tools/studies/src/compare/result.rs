@@ -150,6 +150,8 @@ impl Totals {
 pub struct Comparison {
     pub(super) weights: Vec<Weight>,
     pub(super) total: Totals,
+    /// For each weight, whether it depends on an event's run.
+    pub(super) mixes_runs: Vec<bool>,
     pub(super) has_nuisances: bool,
     pub(super) binning: Option<Binning>,
     /// Every bin, and what lies beside them if anything does.
@@ -198,11 +200,19 @@ impl Comparison {
     /// is none without events, or between weights that are the same.
     pub fn difference(&self, totals: &Totals, place: usize) -> Option<Difference> {
         let (own, standard) = (&totals.tallies[place], self.standard());
+        let heaviest = |place: usize| {
+            // A run with large prescales may have left events in other bins only.
+            let is_unknown = self.mixes_runs[place] || totals.tallies[place].used() == 0;
+            (if is_unknown { &self.total } else { totals }).tallies[place].largest()
+        };
         match totals.truth {
-            Some(truth) => Difference::from_truth(own, truth, self.total.tallies[place].largest()),
+            Some(truth) => Difference::from_truth(own, truth, heaviest(place)),
             None => {
-                let squares = totals.squares[place][standard];
-                Difference::between(own, &totals.tallies[standard], squares)
+                let (squares, both) = (
+                    totals.squares[place][standard],
+                    heaviest(place).max(heaviest(standard)),
+                );
+                Difference::between(own, &totals.tallies[standard], squares, both)
             }
         }
     }

@@ -10,7 +10,7 @@ impl Comparison {
     pub fn table(&self) -> ResultTable {
         let mut header = self.header();
         let mut rows = self.rows(&self.total, &self.credible());
-        if self.binning.is_some() {
+        if self.binning.is_some() && self.has_differences() {
             let best = header.len() - 1;
             header.splice(best..best, ["chi_square", "bins"].map(String::from));
             for (place, row) in rows.iter_mut().enumerate() {
@@ -43,13 +43,20 @@ impl Comparison {
         Some(ResultTable::new(header.collect(), rows.collect()))
     }
 
+    fn has_differences(&self) -> bool {
+        self.total.truth.is_some() || self.weights.len() > 1
+    }
+
     fn header(&self) -> Vec<String> {
         let mut names = vec!["weight", "used", "invalid"];
         names.extend(["sum", "uncertainty"]);
         names.extend(self.has_nuisances.then_some("systematic"));
         names.extend(["effective_events", "largest"]);
         names.extend(self.total.truth.iter().flat_map(|_| ["truth", "ratio"]));
-        names.extend(["difference", "error", "pull", "best"]);
+        if self.has_differences() {
+            names.extend(["difference", "error", "pull"]);
+        }
+        names.push("best");
         names.into_iter().map(String::from).collect()
     }
 
@@ -70,7 +77,9 @@ impl Comparison {
             }
             let difference = self.difference(totals, place);
             let numbers = difference.map(|own| [own.value, own.error, own.pull()]);
-            row.extend(numbers.unwrap_or([f64::NAN; 3]).map(Cell::Number));
+            if self.has_differences() {
+                row.extend(numbers.unwrap_or([f64::NAN; 3]).map(Cell::Number));
+            }
             row.push(Cell::Text("*".repeat(usize::from(best == Some(place)))));
             row
         };

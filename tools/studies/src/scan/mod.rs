@@ -71,7 +71,10 @@ impl Scan {
 
         let points = Points::new(engine.setup(), name, &values, &self.fixed)?;
         let (any, chains) = points.probabilities(&table, row)?;
-        let fixed = self.fixed.iter().map(ToString::to_string);
+        let fixed = self.fixed.iter().map(|fixed| match fixed.name == *name {
+            true => format!("further {fixed}"),
+            false => fixed.to_string(),
+        });
         let parts = [engine.setup().name.text.clone()].into_iter();
         let parts = parts.chain(runs.map(|_| when)).chain(fixed);
         let names = engine

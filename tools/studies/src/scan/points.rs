@@ -15,7 +15,7 @@ use crate::columns::{Columns, input_names};
 /// `muon.pt=40,25`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fixed {
-    name: String,
+    pub(super) name: String,
     values: Vec<f64>,
 }
 

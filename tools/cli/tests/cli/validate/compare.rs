@@ -145,6 +145,26 @@ fn a_bias_that_cancels_in_the_total_shows_in_the_bins() {
 }
 
 #[test]
+fn a_bin_may_well_lack_the_heavy_events_of_another_run() {
+    // Each bin had 100 events in each run. At a prescale of 100, one left two of them and one none.
+    let events = "run,pt,a\n".to_owned() + &"1,0,1\n1,1,1\n".repeat(100) + "2,0,1\n2,0,1\n";
+    let folder = Folder::new()
+        .with("setup.trg", "setup s { var pt; item a { efficiency: 1 } }")
+        .with("runs.csv", "run,lumi,a\n1,1,1\n2,1,100\n")
+        .with("events.csv", events)
+        .with("truth.csv", "pt\n".to_owned() + &"0\n1\n".repeat(200));
+    for truth in ["--truth truth.csv", ""] {
+        assert_eq!(
+            folder
+                .run(&format!("{COMPARE} --by pt=0,1,2 {truth}"))
+                .success()
+                .stderr,
+            ""
+        );
+    }
+}
+
+#[test]
 fn without_a_truth_two_weights_differ_only_where_their_events_do() {
     // Two items of chance 1/2 accept three kinds of event equally often. Inclusion gives each 4/3, and
     // Exclusion 2, 2 and 0.
