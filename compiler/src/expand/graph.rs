@@ -178,14 +178,20 @@ impl Graph {
     }
 
     /// The vertices, cuts first. With `causes_first`, each also comes after those that it follows from.
-    pub fn min_fill(&self, ties: Ties<'_>, causes_first: bool, steps: &mut u64) -> Tree {
+    pub fn min_fill(
+        &self,
+        ties: Ties<'_>,
+        causes_first: bool,
+        expansion: &mut Expansion<'_>,
+    ) -> Tree {
         let count = self.variables.len();
         let mut rest = Elimination {
             neighbours: self.neighbours.clone(),
             fills: self.fills.clone(),
             changed: (0..count as u32).collect(),
             common: Vec::new(),
-            steps: 0,
+            steps: expansion.formulas.steps,
+            last_step: expansion.last_step,
         };
         let mut effects = vec![0; count];
         for &cause in self.causes.iter().flatten().filter(|_| causes_first) {
@@ -226,7 +232,7 @@ impl Graph {
                 rest.changed.push(cause);
             }
         }
-        *steps += rest.steps;
+        expansion.formulas.steps = rest.steps;
         rest.depth_first(&gone)
     }
 }
@@ -239,13 +245,15 @@ struct Elimination {
     changed: Vec<u32>,
     common: Vec<u32>,
     steps: u64,
+    /// After this no more edges are added, which leaves a poor order but soon.
+    last_step: u64,
 }
 
 impl Elimination {
     fn take_away(&mut self, vertex: u32) {
         let own = self.neighbours[vertex as usize].clone();
         self.steps += 24 + 4 * own.len() as u64;
-        if own.len() <= MOST_NEIGHBOURS {
+        if own.len() <= MOST_NEIGHBOURS && self.steps <= self.last_step {
             for (place, &a) in own.iter().enumerate() {
                 for &b in &own[..place] {
                     if self.fills[vertex as usize] > 0 {

@@ -15,36 +15,35 @@ mod graph;
 mod network;
 mod order;
 mod plan;
+mod polish;
 mod problem;
 mod rows;
 mod search;
 mod sets;
 mod sketch;
+mod solve;
 mod split;
 mod structure;
 mod twins;
 mod variable;
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-use self::formula::{Formula, Formulas, Gate, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::formula::{Formula, Formulas, Variable};
 use self::network::Lowering;
 pub(crate) use self::network::{Network, Overall};
 use self::order::Order;
 use self::plan::Plan;
 use self::problem::{Problem, Problems};
 use self::sketch::{Sketch, Value};
-use self::structure::{Groups, Structure};
+use self::split::Readers;
+use self::structure::Groups;
 use self::variable::{Info, Kind};
 use crate::circuit::{Circuit, Node};
 use crate::objects::TooManyStates;
 use crate::setup::{Condition, Setup, Source};
-
-/// A problem about no more bits than this is searched even if it continues a row of them.
-const SHORT_ROW: usize = 12;
-
-/// A problem about more bits than this is shortened first.
-const LONG_ROW: usize = 128;
 
 /// Why a setup is not expanded.
 pub(crate) enum Refusal {
@@ -83,7 +82,7 @@ struct Expansion<'a> {
     problems: Problems,
     /// The variable for a class of twins, by its formula and by whether it is a bit.
     merged: FxHashMap<(Formula, bool), Variable>,
-    /// What stands in for a member in the slice of another, or with itself in a counter's outcome.
+    /// See [`stand_in`](Self::stand_in).
     stand_ins: FxHashMap<(Variable, Variable), Formula>,
     sketch: Sketch,
     /// Each split that has been worked out, on a variable or else on terms.
@@ -98,9 +97,11 @@ struct Expansion<'a> {
     reuses: bool,
     /// The step at which to give up.
     last_step: u64,
+    /// Up to this step, the budget also pays for work that only makes the result smaller.
+    last_spare_step: u64,
     polish_steps: u64,
     groups: Groups,
-    readers: Vec<u32>,
+    readers: Vec<Readers>,
 }
 
 impl<'a> Expansion<'a> {
@@ -121,7 +122,8 @@ impl<'a> Expansion<'a> {
             solved: FxHashMap::default(),
             reuses: true,
             last_step: budget,
-            polish_steps: search::POLISH_STEPS,
+            last_spare_step: budget / 2,
+            polish_steps: polish::POLISH_STEPS,
             groups: Groups::default(),
             readers: Vec::new(),
         }
@@ -155,114 +157,19 @@ impl<'a> Expansion<'a> {
         result
     }
 
-    /// The probability of a problem.
-    fn solve(&mut self, problem: Problem) -> Result<Node, OutOfSteps> {
-        if let Some(&p) = self.solved.get(&problem) {
-            return Ok(p);
-        }
-        self.check_steps()?;
-        let p = match self.take_apart(problem) {
-            Structure::Draw(p, true) => p,
-            Structure::Draw(p, false) => self.circuit.complement(p),
-            Structure::Independent(gate, parts) => self.solve_parts(gate, &parts)?,
-            Structure::Rewritten(better) => self.solve(better)?,
-            Structure::Entangled => {
-                (self.solve_entangled(problem)).map_err(|_| OutOfSteps(Some(problem)))?
-            }
-        };
-        self.solved.insert(problem, p);
-        Ok(p)
-    }
-
-    fn solve_parts(&mut self, gate: Gate, parts: &[Problem]) -> Result<Node, OutOfSteps> {
-        let mut solved = Vec::with_capacity(parts.len());
-        // The steps for polishing are shared out by what each part stands to gain.
-        let claims = Vec::from_iter(parts.iter().map(|&part| u128::from(self.size(part)).pow(2)));
-        let mut claimed: u128 = claims.iter().sum();
-        for (&part, claim) in parts.iter().zip(claims) {
-            let share = (u128::from(self.polish_steps) * claim / claimed) as u64;
-            let p = self.polishing(share, |this| this.solve(part))?;
-            claimed -= claim;
-            // Innermost go the parts that the run alone decides, so that they leave the loop.
-            solved.push((!self.circuit.stage(p).event, self.problems[part].place, p));
-        }
-        solved.sort_unstable();
-        let nodes = solved.into_iter().rev().map(|(.., p)| p);
-        Ok(match gate {
-            Gate::All => nodes.fold(Node::ONE, |rest, p| self.circuit.both(p, rest)),
-            Gate::Any => nodes.fold(Node::ZERO, |rest, p| self.circuit.either(p, rest)),
-        })
-    }
-
-    /// Named bits keep long rows cheap, while definitions that are written out can simplify against
-    /// the chains that read them. Where they are short enough to write out, both forms are solved.
-    fn solve_entangled(&mut self, problem: Problem) -> Result<Node, OutOfSteps> {
-        let definitions = &self.problems[problem].definitions;
-        let bits = (definitions
-            .iter()
-            .filter(|(bit, _)| self.info(*bit).source.is_some()))
-        .count();
-        if bits == 0 {
-            return self.solve_form(problem);
-        }
-        if self.reuses
-            && bits > SHORT_ROW
-            && let Some(p) = self.continue_row(problem)
-        {
-            return Ok(p);
-        }
-        let solve_named = |this: &mut Self| {
-            let short = if bits > LONG_ROW {
-                this.shorten(problem)?
-            } else {
-                problem
-            };
-            this.solve_form(short)
-        };
-        let Some(written_out) = self.written_out(problem, 20_000 + 32 * self.size(problem)) else {
-            return solve_named(self);
-        };
-        let start = self.formulas.steps;
-        let half = self.last_step.saturating_sub(start) / 2;
-        let named = self.polishing(self.polish_steps / 2, |this| this.within(half, solve_named));
-        let Ok(named) = named else {
-            return self.solve(written_out);
-        };
-        let steps = (1 << 20)
-            .max(4 * (self.formulas.steps - start))
-            .min(half / 2);
-        let other = self.within(steps, |this| this.solve(written_out));
-        let size = |&p: &Node| self.circuit.operations(&[p], |_| true);
-        Ok(other
-            .into_iter()
-            .chain([named])
-            .min_by_key(size)
-            .unwrap_or(named))
-    }
-
-    fn solve_form(&mut self, problem: Problem) -> Result<Node, OutOfSteps> {
-        // Fewer variables multiply out to fewer terms, and those can show new twins.
-        if !matches!(self.take_apart(problem), Structure::Entangled) {
-            return self.solve(problem);
-        }
-        let mut simpler = self.merge_twins(problem)?;
-        if let Structure::Rewritten(better) = self.structure(simpler) {
-            simpler = self.merge_twins(better)?;
-        }
-        match self.take_apart(simpler) {
-            Structure::Entangled => self.search(simpler),
-            _ => self.solve(simpler),
-        }
-    }
-
     /// The items and elements whose bits and prescales the problem is about.
-    fn sources(&self, problem: Problem, sources: &mut Vec<Source>) {
-        for variable in self.variables_of(problem) {
-            sources.extend(self.info(variable).source);
-            if let Kind::Solved(_, inner) = self.info(variable).kind {
-                self.sources(inner, sources);
+    fn sources(&self, problem: Problem) -> Vec<Source> {
+        let (mut sources, mut seen) = (BTreeSet::new(), FxHashSet::default());
+        let mut left = vec![problem];
+        while let Some(problem) = left.pop() {
+            for variable in self.variables_of(problem).filter(|&v| seen.insert(v)) {
+                sources.extend(self.info(variable).source);
+                if let Kind::Solved(_, inner) = self.info(variable).kind {
+                    left.push(inner);
+                }
             }
         }
+        sources.into_iter().collect()
     }
 }
 
@@ -277,13 +184,7 @@ pub(crate) fn expand(
     network.map_err(|stop| match stop {
         Stop::TooManyStates(cause) => Refusal::TooManyStates(cause),
         Stop::OutOfSteps(OutOfSteps(problem)) => {
-            let mut sources = Vec::new();
-            if let Some(problem) = problem {
-                expansion.sources(problem, &mut sources);
-            }
-            sources.sort_unstable();
-            sources.dedup();
-            Refusal::TooEntangled(sources)
+            Refusal::TooEntangled(problem.map_or(Vec::new(), |part| expansion.sources(part)))
         }
     })
 }
@@ -300,8 +201,6 @@ pub(crate) fn expand_conditions(
     let Ok(mut bits) = Lowering::new(setup, &mut expansion) else {
         return Vec::new();
     };
-    (conditions
-        .iter()
-        .map_while(|condition| bits.probability_of(condition).ok()))
-    .collect()
+    let probability = |condition| bits.probability_of(condition).ok();
+    conditions.iter().map_while(probability).collect()
 }

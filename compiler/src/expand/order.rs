@@ -81,7 +81,7 @@ impl Expansion<'_> {
         first
     }
 
-    fn rank(&self, variable: Variable) -> u32 {
+    pub(super) fn rank(&self, variable: Variable) -> u32 {
         self.ranks[self.info(variable).origin.index()]
     }
 
@@ -95,7 +95,7 @@ impl Expansion<'_> {
         for literal in literals {
             let variable = literal.variable();
             let readers = if busiest_first {
-                self.readers[variable.index()]
+                self.readers[variable.index()].terms
             } else {
                 0
             };

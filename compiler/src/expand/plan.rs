@@ -11,10 +11,13 @@ use super::order::Order;
 use super::problem::Problem;
 use super::sketch::{Step, Value};
 use super::structure::Structure;
-use crate::circuit::{Node, Op};
+use crate::circuit::{Circuit, Node, Op};
 
 /// More independent parts than this are combined only as the order says.
 const MOST_REARRANGED: usize = 12;
+
+/// So many variables are tried for each problem in the first round, and twice as many in each next.
+const FIRST_PIVOTS: usize = 4;
 
 /// The plan that the sketch holds.
 #[derive(Default)]
@@ -94,7 +97,7 @@ impl Expansion<'_> {
     /// Tries other steps for single problems, small ones first, until that gains nothing or the
     /// steps run out. A change that costs the same is kept too, since it may open a better one.
     pub(super) fn refine(&mut self) {
-        let mut idle_rounds = 0;
+        let (mut idle_rounds, mut pivots) = (0, FIRST_PIVOTS);
         while idle_rounds < 2 {
             let before = self.plan.cost;
             let mut problems = self.plan.problems.clone();
@@ -109,8 +112,9 @@ impl Expansion<'_> {
                 if self.is_late() {
                     return;
                 }
-                self.improve(problem);
+                self.improve(problem, pivots);
             }
+            pivots = pivots.saturating_mul(2);
             idle_rounds = if self.plan.cost < before {
                 0
             } else {
@@ -119,7 +123,8 @@ impl Expansion<'_> {
         }
     }
 
-    fn improve(&mut self, problem: Problem) {
+    /// Tries so many of the variables that come first in the order.
+    fn improve(&mut self, problem: Problem, pivots: usize) {
         let value = self.value(problem);
         if self.sketch[value].users == 0 {
             return;
@@ -143,7 +148,10 @@ impl Expansion<'_> {
                 if let Some(other) = self.split_on_terms(problem) {
                     self.try_step(value, other);
                 }
-                for pivot in Vec::from_iter(self.variables_of(problem)) {
+                let mut variables = Vec::from_iter(self.variables_of(problem));
+                variables.sort_by_key(|&variable| self.rank(variable));
+                self.formulas.steps += 2 * variables.len() as u64;
+                for pivot in variables.into_iter().take(pivots) {
                     self.formulas.steps += 8;
                     if !self.is_late()
                         && self.awaited(problem, pivot).is_none()
@@ -199,10 +207,19 @@ impl Expansion<'_> {
                 a
             }
             Step::Complement => circuit.complement(a),
-            Step::Both => circuit.both(a, b),
+            Step::Both => both(circuit, a, b),
             Step::Either => circuit.either(a, b),
             Step::Mix => circuit.mix(a, b, c),
             Step::MulAdd => circuit.mul_add(a, b, c),
+            // Whoever reads a sum of certain cases counts on a select.
+            Step::Sum
+                if circuit
+                    .as_certainty(a)
+                    .and(circuit.as_certainty(b))
+                    .is_some() =>
+            {
+                circuit.either(a, b)
+            }
             Step::Sum => match [a, b].map(|p| (circuit.op(p), circuit.operands(p))) {
                 [(Op::Both, &[p, q]), _] => circuit.mul_add(p, q, b),
                 [_, (Op::Both, &[p, q])] => circuit.mul_add(p, q, a),
@@ -212,5 +229,24 @@ impl Expansion<'_> {
         };
         built.insert(value, node);
         node
+    }
+}
+
+/// Whether a slice of a coherent set has a member is a fact of the run. As a factor of 0 or 1 it is
+/// worked out once for the run, whereas a select would compare the prescales for each event.
+fn both(circuit: &mut Circuit, a: Node, b: Node) -> Node {
+    let compares_prescales = |p: Node| {
+        circuit.as_certainty(p).is_some_and(|mut condition| {
+            if circuit.op(condition) == Op::Not {
+                condition = circuit.operands(condition)[0];
+            }
+            matches!(circuit.operands(condition), &[keep, _] if matches!(circuit.op(keep), Op::Keep(_)))
+        })
+    };
+    let is_random = |p: Node| circuit.stage(p).event && circuit.as_certainty(p).is_none();
+    if compares_prescales(a) && is_random(b) || compares_prescales(b) && is_random(a) {
+        circuit.apply(Op::Mul, &[a.min(b), a.max(b)])
+    } else {
+        circuit.both(a, b)
     }
 }

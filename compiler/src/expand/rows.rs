@@ -1,9 +1,13 @@
 //! Keeps the work on a long row of bits in proportion to its length.
 //!
 //! Each split takes a pass over its problem, so a row of n conditional efficiencies would take n²
-//! steps, although a split changes only one end of it. But the far end of a row depends on the rest
-//! through a few bits alone. It is solved for each pattern of those, and replaced by one bit whose
-//! efficiency has an arm for each pattern. Piece by piece, that leaves a short problem.
+//! steps, although a split changes only one end of it. Either end can be solved ahead:
+//!
+//! - For all chains together: the far end of a row depends on the rest through a few bits alone. It
+//!   is solved for each pattern of those, and replaced by one bit whose efficiency has an arm for
+//!   each pattern. Piece by piece, that leaves a short problem.
+//! - For one chain: where only one bit leads from the start of a row to the chain, that bit acts as a
+//!   draw. Its probability follows from that of the bit before it.
 
 use std::mem::take;
 
@@ -13,8 +17,12 @@ use super::formula::{Definition, Formula, Gate, Variable, variables};
 use super::graph::{Graph, Ties};
 use super::order::Order;
 use super::problem::Problem;
-use super::variable::Kind;
+use super::variable::{Info, Kind};
 use super::{Expansion, OutOfSteps};
+use crate::setup::Source;
+
+/// A row of no more bits is solved as any other problem is.
+pub(super) const SHORT_ROW: usize = 12;
 
 /// A piece is cut off once it has this many terms and definitions.
 const PIECE: usize = 48;
@@ -34,6 +42,76 @@ struct Piece {
 type Mentions = FxHashMap<Variable, usize>;
 
 impl Expansion<'_> {
+    /// A bit of the setup with this definition.
+    pub(super) fn define(&mut self, definition: Formula, source: Source) -> Variable {
+        let has_unrelated_causes = self.are_unrelated(definition);
+        let bit = self.new_variable(Kind::Bit(definition), Some(source));
+        self.variables[bit.index()].has_unrelated_causes = has_unrelated_causes;
+        for family in self.families(definition) {
+            self.variables[family.index()].family = bit;
+        }
+        bit
+    }
+
+    /// For each variable of the formula, the last bit that definitions and sets tie it to.
+    fn families(&mut self, formula: Formula) -> Vec<Variable> {
+        let ties = variables(self.formulas.literals(&formula)).map(|variable| self.tie(variable));
+        let mut families = Vec::from_iter(ties);
+        for family in &mut families {
+            while self.info(*family).family != *family {
+                let further = self.info(self.info(*family).family).family;
+                self.variables[family.index()].family = further;
+                *family = further;
+            }
+        }
+        self.formulas.steps += families.len() as u64;
+        families
+    }
+
+    /// Whether the formula's variables are sure to be independent.
+    fn are_unrelated(&mut self, formula: Formula) -> bool {
+        let mut families = self.families(formula);
+        families.sort_unstable();
+        families.windows(2).all(|pair| pair[0] != pair[1])
+    }
+
+    /// The problem of a goal, with draws in the place of the long rows that lead to it, if it can be.
+    pub(super) fn pose_briefly(&mut self, goal: Formula) -> Result<Problem, OutOfSteps> {
+        match self.are_unrelated(goal) {
+            true => self.pose_unrelated(goal),
+            false => Ok(self.pose(goal)),
+        }
+    }
+
+    fn pose_unrelated(&mut self, goal: Formula) -> Result<Problem, OutOfSteps> {
+        let mut draws = Vec::new();
+        for bit in Vec::from_iter(variables(self.formulas.literals(&goal))) {
+            if self.info(bit).depth as usize > SHORT_ROW {
+                draws.push((bit, self.as_draw(bit)?));
+            }
+        }
+        let (goal, _) = self.formulas.substitute_all(goal, &[], &draws);
+        Ok(self.pose(goal))
+    }
+
+    fn as_draw(&mut self, bit: Variable) -> Result<Formula, OutOfSteps> {
+        if let Some(&draw) = self.stand_ins.get(&(bit, bit)) {
+            return Ok(draw);
+        }
+        let problem = match *self.info(bit) {
+            Info {
+                kind: Kind::Bit(definition),
+                has_unrelated_causes: true,
+                ..
+            } => self.pose_unrelated(definition)?,
+            _ => self.pose(bit.is(true)),
+        };
+        let p = self
+            .continue_row(problem)
+            .map_or_else(|| self.solve(problem), Ok)?;
+        Ok(self.stand_in(bit, bit, Kind::Solved(p, problem)))
+    }
+
     /// The problem with the far ends of its rows solved.
     pub(super) fn shorten(&mut self, problem: Problem) -> Result<Problem, OutOfSteps> {
         let entry = &self.problems[problem];
@@ -46,7 +124,7 @@ impl Expansion<'_> {
         let graph = Graph::new(self, problem)?;
         let count = graph.variables.len();
         let keys = Vec::from_iter((0..count as u32).rev());
-        let tree = graph.min_fill(Ties::by(&keys), true, &mut self.formulas.steps);
+        let tree = graph.min_fill(Ties::by(&keys), true, self);
         // Each term and definition goes to the last of its variables. The extra piece is what stays.
         let mut places = FxHashMap::default();
         let mut pieces = vec![Piece::default(); count + 1];

@@ -140,7 +140,7 @@ impl Expansion<'_> {
             return Formula::constant(reaches == Node::TRUE);
         }
         let p = self.circuit.certainty(reaches);
-        self.stand_in(member, top, p)
+        self.stand_in(member, top, Kind::Draw(p))
     }
 
     /// The largest threshold of the members whose condition holds, or 0.

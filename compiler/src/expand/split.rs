@@ -14,6 +14,9 @@ use super::structure::Structure;
 use super::variable::Kind;
 use super::{Expansion, OutOfSteps};
 
+/// After so many variables that only looked like twins, the rest are not tested.
+const MOST_MISSES: usize = 6;
+
 /// A problem is `hi` where `condition` holds, and `lo` elsewhere.
 struct Cases {
     condition: Problem,
@@ -21,6 +24,15 @@ struct Cases {
     lo: Problem,
     /// Whether `hi` holds wherever `lo` does.
     rises: bool,
+}
+
+/// What reads a variable. Twins have the same.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Readers {
+    /// How many terms of the goal, and how many definitions.
+    pub terms: u32,
+    /// The sum of the indices of the bits whose definitions do.
+    bits: u32,
 }
 
 impl Expansion<'_> {
@@ -169,7 +181,7 @@ impl Expansion<'_> {
             (Gate::All, cases.lo, cases.hi),
         ] {
             let set = gate == Gate::Any;
-            let mut twins = Vec::new();
+            let (mut twins, mut misses) = (Vec::new(), 0);
             for twin in self.look_alikes(problem, pivot, shared) {
                 self.check_steps()?;
                 if self.set_in(problem, twin).is_none()
@@ -177,6 +189,11 @@ impl Expansion<'_> {
                     && self.given(problem, twin.is(set)) == shared
                 {
                     twins.push(twin);
+                } else {
+                    misses += 1;
+                    if misses == MOST_MISSES {
+                        break;
+                    }
                 }
             }
             if twins.is_empty() {
@@ -200,7 +217,7 @@ impl Expansion<'_> {
         Ok(None)
     }
 
-    /// The variables that `rest` has lost, and that as many terms and definitions read as the pivot.
+    /// The variables that `rest` has lost, and that have the same [`Readers`] as the pivot.
     /// Only these are worth the pass over the problem that tells whether one is its twin.
     fn look_alikes(&mut self, problem: Problem, pivot: Variable, rest: Problem) -> Vec<Variable> {
         let (mut lost, mut kept) = (Vec::new(), self.literals(rest));
@@ -222,18 +239,25 @@ impl Expansion<'_> {
         lost
     }
 
-    /// Leaves in `readers` how often the terms and definitions read each variable of the problem.
+    /// Leaves in `readers` what reads each variable of the problem.
     pub(super) fn count_readers(&mut self, problem: Problem) {
         let (entry, formulas) = (&self.problems[problem], &self.formulas);
-        self.readers.resize(self.variables.len(), 0);
+        self.readers
+            .resize(self.variables.len(), Readers::default());
         for literal in formulas.list(entry.literals) {
-            self.readers[literal.variable().index()] = 0;
+            self.readers[literal.variable().index()] = Readers::default();
         }
-        let definitions = entry.definitions.iter().map(|(_, definition)| definition);
+        let terms = formulas.children(&entry.goal).iter().map(|term| (0, term));
+        let definitions = entry
+            .definitions
+            .iter()
+            .map(|(bit, definition)| (bit.0, definition));
         let mut steps = 0;
-        for formula in formulas.children(&entry.goal).iter().chain(definitions) {
+        for (bit, formula) in terms.chain(definitions) {
             for literal in formulas.literals(formula) {
-                self.readers[literal.variable().index()] += 1;
+                let readers = &mut self.readers[literal.variable().index()];
+                readers.terms += 1;
+                readers.bits = readers.bits.wrapping_add(bit);
                 steps += 1;
             }
         }

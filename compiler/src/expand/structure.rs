@@ -80,7 +80,8 @@ impl Expansion<'_> {
         let children = self.formulas.children(&goal).to_vec();
         let (count, groups) = self.connected(&children, &definitions);
         if count == 1 {
-            return match self.factor(gate, &children) {
+            return match (self.factor(gate, &children)).or_else(|| self.trim(goal, gate, &children))
+            {
                 Some(better) => Structure::Rewritten(self.problem(better, &definitions)),
                 None => Structure::Entangled,
             };
@@ -184,6 +185,31 @@ impl Expansion<'_> {
         }
         common.push(self.formulas.gate(Gate::Any, &rests));
         Some(self.formulas.gate(Gate::All, &common))
+    }
+
+    /// `a || !a && b` becomes `a || b`, as where an arm asks whether another chain has accepted.
+    fn trim(&mut self, whole: Formula, gate: Gate, terms: &[Formula]) -> Option<Formula> {
+        let literals = self.formulas.literals(&whole);
+        // An `overall` efficiency may be huge, and must stay beside the rare case that it applies in.
+        let is_in_overall = |literal: &Formula| self.info(literal.variable()).is_in_overall;
+        if literals.iter().all(|literal| literal.is_set()) || literals.iter().any(is_in_overall) {
+            return None;
+        }
+        let mut trimmed = terms.to_vec();
+        for place in 0..terms.len() {
+            let factors = self.formulas.children(&terms[place]).to_vec();
+            self.formulas.steps += 8 * factors.len() as u64;
+            for (left_out, &factor) in factors.iter().enumerate().filter(|_| factors.len() > 1) {
+                let opposite = self.formulas.not(factor);
+                let is_sibling = |term| terms.binary_search(term).is_ok_and(|at| at != place);
+                if self.formulas.under(gate, &opposite).iter().all(is_sibling) {
+                    let rest = [&factors[..left_out], &factors[left_out + 1..]].concat();
+                    trimmed[place] = self.formulas.subset(gate.dual(), &rest);
+                    break;
+                }
+            }
+        }
+        (trimmed != terms).then(|| self.formulas.gate(gate, &trimmed))
     }
 
     /// `(a || b) && c` becomes `a && c || b && c`, so that the result does not depend on how the

@@ -104,7 +104,8 @@ impl Expansion<'_> {
 
     fn solve_ahead(&mut self, formula: Formula) -> Result<Variable, OutOfSteps> {
         let problem = self.problem(formula, &[]);
-        let p = self.solve(problem)?;
+        // Only sets can entangle it, which leaves little to polish.
+        let p = self.polishing(0, |this| this.solve(problem))?;
         Ok(self.merged_variable(formula, Kind::Solved(p, problem)))
     }
 

@@ -50,6 +50,10 @@ pub(super) struct Info {
     pub place: u32,
     /// The length of the longest row of bits that leads to it, itself included.
     pub depth: u32,
+    /// A later bit that definitions tie it to, or itself. These links end at one bit for each family.
+    pub family: Variable,
+    /// For a bit: whether the variables of its definition are independent.
+    pub has_unrelated_causes: bool,
     /// For `overall`: the case that it applies in. Its probability is huge where that case is rare,
     /// and would magnify rounding errors if it were split on before the case is decided.
     pub remaining_case: Option<Problem>,
@@ -85,6 +89,8 @@ impl Expansion<'_> {
             origin: variable,
             place: variable.0,
             depth,
+            family: variable,
+            has_unrelated_causes: false,
             remaining_case: None,
             is_in_overall: false,
             traits,
@@ -101,7 +107,8 @@ impl Expansion<'_> {
         source: Option<Source>,
     ) -> Variable {
         let member = self.new_variable(Kind::Draw(p), source);
-        self.variables[member.index()].set = Some(set);
+        let info = &mut self.variables[member.index()];
+        (info.set, info.traits.is_certain) = (Some(set), false);
         let place = &mut self.variables[set.index()].place;
         *place = member.0.min(*place);
         member
@@ -114,17 +121,22 @@ impl Expansion<'_> {
         set
     }
 
-    /// An independent draw that takes a member's place once the outcome of its set is known: in the
-    /// slice of the member `top`, or with itself as `top` in any outcome of a counter.
-    pub(super) fn stand_in(&mut self, member: Variable, top: Variable, p: Node) -> Formula {
-        if let Some(&known) = self.stand_ins.get(&(member, top)) {
+    /// An independent draw that takes a variable's place: that of a member in the slice of the member
+    /// `top`, or with itself as `top`, that of a counter's member in an outcome or of a solved bit.
+    pub(super) fn stand_in(&mut self, variable: Variable, top: Variable, kind: Kind) -> Formula {
+        if let Some(&known) = self.stand_ins.get(&(variable, top)) {
             return known;
         }
-        let Info { source, place, .. } = *self.info(member);
-        let draw = self.new_variable(Kind::Draw(p), source);
+        let Info {
+            source,
+            place,
+            is_in_overall,
+            ..
+        } = *self.info(variable);
+        let draw = self.new_variable(kind, source);
         let info = &mut self.variables[draw.index()];
-        (info.origin, info.place) = (member, place);
-        self.stand_ins.insert((member, top), draw.is(true));
+        (info.origin, info.place, info.is_in_overall) = (variable, place, is_in_overall);
+        self.stand_ins.insert((variable, top), draw.is(true));
         draw.is(true)
     }
 

@@ -3,6 +3,7 @@
 
 use unprescale_compiler::circuit::{Op, Over};
 use unprescale_compiler::program::{Inputs, Program};
+use unprescale_compiler::setup::Condition;
 use unprescale_compiler::{Compiled, compile};
 use unprescale_reference::Trial;
 use unprescale_reference::model::{Event, Row};
@@ -185,4 +186,125 @@ fn a_remaining_case_counts_however_rare() {
         let found = probability_at(items, x);
         assert!((found - 0.505).abs() < 1e-15, "{found} at {x}");
     }
+}
+
+/// The slope of P(all chains) for the one nuisance of a setup that reads no event and no run.
+fn slope(body: &str) -> f64 {
+    struct Nothing;
+    impl Inputs for Nothing {
+        fn turns(&self, _: Over) -> usize {
+            0
+        }
+        fn read(&self, _: Op, _: usize) -> f64 {
+            1.0
+        }
+    }
+    let compiled = compile(&format!("setup s {{ nuisance t; {body} }}")).unwrap();
+    let program = compiled.shift_program(&compiled.weights.probability);
+    let shifts = program.evaluate(compiled.circuit(), &Nothing).shifts;
+    shifts.iter().map(|&(_, slope)| slope).sum()
+}
+
+#[test]
+fn of_equal_thresholds_the_first_counts_as_larger() {
+    for edge in ["0", "0.5", "1"] {
+        let [fixed, moving] = [edge.to_owned(), format!("{edge} + t")];
+        for (first, second, follows_first) in [(&moving, &fixed, 1.0), (&fixed, &moving, 0.0)] {
+            let slope_of = |condition| {
+                slope(&format!(
+                    "element a {{ efficiency: {first} }} element b {{ efficiency: {second} }}
+                    nested b, a; item c {{ requires: {condition}, prescale: 1 }}"
+                ))
+            };
+            assert_eq!(slope_of("a || b"), follows_first, "{first}, {second}");
+            assert_eq!(slope_of("a && b"), 1.0 - follows_first, "{first}, {second}");
+            assert_eq!(
+                slope_of("a && !b"),
+                2.0 * follows_first - 1.0,
+                "{first}, {second}"
+            );
+            assert_eq!(slope_of("!a && b"), 0.0, "{first}, {second}");
+        }
+    }
+}
+
+/// Rows far too long for the reference, against a walk along them that carries the chance of each
+/// pattern of a rung's two raw bits.
+#[test]
+fn long_rows_have_the_probabilities_of_a_walk_along_them() {
+    const RUNGS: usize = 150;
+    let chance = |rung: usize, salt: usize| 0.05 + ((rung * 37 + salt * 11) % 90) as f64 / 100.0;
+    let keep = 1e-3;
+    // Whether the upper row reads the lower too, and whether the lower has `overall` efficiencies.
+    for (is_coupled, is_overall) in [(false, false), (true, false), (false, true), (true, true)] {
+        let (mut lower, mut upper, mut chains) = (String::new(), String::new(), String::new());
+        // Of each pattern: that it occurs, and that it does and some chain has accepted so far.
+        let mut walk = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0], [1.0, 0.0]];
+        let mut right = Vec::new();
+        for i in 1..=RUNGS {
+            let [a1, a0, b1, b0] = [0, 1, 2, 3].map(|salt| chance(i, salt));
+            let before = walk[1][0] + walk[3][0];
+            let last = match is_overall {
+                true => format!("overall => {}", before * a1 + (1.0 - before) * a0),
+                false => format!("else => {a0}"),
+            };
+            let also = if is_coupled {
+                format!("&& raw(a{i})")
+            } else {
+                String::new()
+            };
+            let item = |name, also, own, last| {
+                let arms = format!("raw({name}{}) {also} => {own} * x, {last}", i - 1);
+                format!("item {name}{i} {{ efficiency: {{ {arms} }} }}")
+            };
+            lower += &item("a", String::new(), a1, last);
+            upper += &item("b", also, b1, format!("else => {b0}"));
+            chains += &format!("chain a{i} -> b{i};");
+            let mut next = [[0.0; 2]; 4];
+            for (from, to) in (0..4).flat_map(|from| (0..4).map(move |to| (from, to))) {
+                let a = if from & 1 == 1 { a1 } else { a0 };
+                let b = if from & 2 == 2 && (!is_coupled || to & 1 == 1) {
+                    b1
+                } else {
+                    b0
+                };
+                let step =
+                    if to & 1 == 1 { a } else { 1.0 - a } * if to & 2 == 2 { b } else { 1.0 - b };
+                let [occurs, accepted] = walk[from];
+                let accepts = if to == 3 { keep * keep } else { 0.0 };
+                next[to][0] += step * occurs;
+                next[to][1] += step * (accepted + accepts * (occurs - accepted));
+            }
+            walk = next;
+            right.push(walk[3][0] * keep * keep);
+        }
+        right.push(walk.iter().map(|pattern| pattern[1]).sum());
+        let first = |name| format!("item {name}0 {{ efficiency: 1 }}");
+        let levels = format!(
+            "level A {{ {} {lower} }} level B {{ {} {upper} }}",
+            first("a"),
+            first("b")
+        );
+        let compiled = compile(&format!("setup s {{ var x; {levels} {chains} }}")).unwrap();
+        let nodes = [compiled.chain_probabilities(), &[compiled.probability()]].concat();
+        for (node, right) in nodes.into_iter().zip(right) {
+            let input = |op| if op == Op::Var(0) { 1.0 } else { keep };
+            let found = compiled.circuit().evaluate(node, input);
+            assert!((found / right - 1.0).abs() < 1e-11, "{found}, not {right}");
+        }
+    }
+}
+
+#[test]
+fn further_conditions_are_added_to_a_copy_of_the_circuit() {
+    let text = "setup s { item a { efficiency: 0.5, prescale: 1 } item b { efficiency: 0.25, prescale: 2 } nested a, b; }";
+    let compiled = compile(text).unwrap();
+    let mut circuit = compiled.circuit().clone();
+    let both = [Condition::All(vec![
+        Condition::Actual(0),
+        Condition::Actual(1),
+    ])];
+    let found = compiled.probabilities_of(&mut circuit, &both, 100_000)[0].unwrap();
+    assert_eq!(circuit.constant(found), Some(0.125));
+    assert_eq!(compiled.probabilities_of(&mut circuit, &both, 0), [None]);
 }

@@ -1,5 +1,6 @@
 //! The size of formulas, and the end of the budget.
 
+use unprescale_compiler::circuit::Op;
 use unprescale_compiler::{Compiled, check, compile};
 
 use crate::case;
@@ -23,13 +24,129 @@ fn formulas_are_as_small_as_the_manual_says() {
         ("ladder_12", 75),
         ("ladder_64", 439),
         ("dense_12", 203),
-        ("sparse_20x30", 817),
-        ("sparse_40x60", 4224),
+        ("sparse_20x30", 790),
+        ("sparse_40x60", 3100),
         ("three_levels_16", 301),
+        ("conditional_ladder_24", 700),
+        ("any_seed", 1700),
+        ("atlas_menu", 779),
+        ("cms_egamma", 650),
+        ("cms_menu", 3100),
     ] {
-        let compiled = Compiled::new(check(&case(name)).unwrap(), 10_000_000);
+        let compiled = Compiled::new(check(&case(name)).unwrap(), 100_000_000);
         let found = compiled.unwrap().operations();
         assert!(found <= most, "{name} takes {found} operations");
+    }
+}
+
+#[test]
+fn the_order_of_a_menus_lines_hardly_matters() {
+    let text = case("cms_menu");
+    let mut lines = Vec::from_iter(text.lines());
+    let kind = |line: &str| line.trim_start().get(..5).map(str::to_owned);
+    for same in lines.chunk_by_mut(|a, b| kind(a) == kind(b)) {
+        if matches!(kind(same[0]).as_deref(), Some("item " | "chain")) {
+            same.sort_by_key(|line| {
+                line.bytes()
+                    .fold(0_u32, |h, b| h.wrapping_mul(7919) ^ u32::from(b))
+            });
+        }
+    }
+    assert_ne!(lines.join("\n"), text.trim_end());
+    assert!(operations(&lines.join("\n")) <= 3100);
+}
+
+/// On each level, each item's efficiency depends on the raw bit of its parent. A chain joins the
+/// items with one number.
+fn conditional(items: usize, levels: usize, parent: fn(usize) -> usize) -> Compiled {
+    let level = |l| {
+        let item = |i| {
+            let arms = format!("raw(a{l}_{}) => fermi(pt, {i}.{l}, 9)", parent(i + 1));
+            format!(
+                "item a{l}_{} {{ efficiency: {{ {arms}, else => 0.01 }} }}",
+                i + 1
+            )
+        };
+        format!(
+            "level L{l} {{ item a{l}_0 {{ efficiency: 0.9 }} {} }}",
+            each(items - 1, item)
+        )
+    };
+    let stages = |i| Vec::from_iter((0..levels).map(|l| format!("a{l}_{i}"))).join(" -> ");
+    let chains = each(items, |i| format!("chain {};", stages(i)));
+    compile(&format!(
+        "setup s {{ var pt; {} {chains} }}",
+        each(levels, level)
+    ))
+    .unwrap()
+}
+
+#[test]
+fn conditional_efficiencies_grow_linearly() {
+    for (items, levels, most) in [
+        (10, 1, 7),
+        (100, 1, 7),
+        (1000, 1, 7),
+        (12, 3, 55),
+        (200, 3, 55),
+    ] {
+        let compiled = conditional(items, levels, |i| i - 1);
+        assert!(compiled.operations() <= most * items, "{items} on {levels}");
+        let chains = compiled
+            .circuit()
+            .operations(compiled.chain_probabilities(), |_| true);
+        assert!(
+            chains <= 11 * levels * items,
+            "{items} on {levels}: {chains}"
+        );
+    }
+    assert!(conditional(63, 2, |i| (i - 1) / 2).operations() <= 1200);
+}
+
+#[test]
+fn so_do_the_steps_that_they_take() {
+    for items in [500, 5000] {
+        let item = |i| {
+            format!(
+                "item a{} {{ efficiency: {{ raw(a{i}) => x, else => 0.1 }} }}",
+                i + 1
+            )
+        };
+        let text = format!(
+            "setup s {{ var x; item a0 {{ efficiency: x }} {} }}",
+            each(items, item)
+        );
+        assert!(Compiled::new(check(&text).unwrap(), 16_000 * items as u64).is_ok());
+    }
+}
+
+#[test]
+fn the_loops_of_counters_neither_nest_nor_hold_other_items() {
+    let compiled = compile(&case("cms_jetmet")).unwrap();
+    let circuit = compiled.circuit();
+    let cone = circuit.cone(&[compiled.probability()]);
+    assert!(cone.iter().all(|&node| circuit.loops(node).len() <= 1));
+    let members: usize = compiled.setup.counters.iter().map(Vec::len).sum();
+    let in_loop = |node| !circuit.loops(node).is_empty();
+    let inside = circuit.operations(&[compiled.probability()], in_loop);
+    assert!(
+        (members..=2 * members).contains(&inside),
+        "{inside} for {members}"
+    );
+    let of_chains = circuit.cone(compiled.chain_probabilities());
+    assert!(!of_chains.into_iter().any(in_loop));
+}
+
+#[test]
+fn a_coherent_set_compares_its_prescales_once_for_a_run() {
+    for fields in [";", " { efficiency: fermi(pt, #, 2) }"] {
+        let items = each(9, |i| {
+            format!("item b{i}{}", fields.replace('#', &i.to_string()))
+        });
+        let set = each(9, |i| format!("b{i},"));
+        let compiled = compile(&format!("setup s {{ var pt; {items} coherent {set}; }}")).unwrap();
+        let steps = compiled.event_program(&[compiled.probability()]).steps;
+        assert!(!steps.iter().any(|step| matches!(step.op, Op::Compare(_))));
     }
 }
 
