@@ -4,12 +4,13 @@
 use std::thread;
 
 use crate::check::check;
-use crate::circuit::{Circuit, Node};
+use crate::circuit::{Circuit, Node, Op};
 use crate::diagnostic::Diagnostic;
 use crate::expand::{Network, Refusal, expand, expand_conditions};
 use crate::objects;
 use crate::parts::Part;
 use crate::program::{Program, Staging};
+use crate::raw_patterns::{self, Drawn, RawPatterns};
 use crate::setup::{Condition, Setup, Source};
 use crate::weights::{Method, Weights, as_written};
 
@@ -86,6 +87,29 @@ impl Compiled {
     pub(crate) fn vary(&self, mut setup: Setup) -> Result<Self, Box<Diagnostic>> {
         setup.circuit.forget_expansion_labels();
         Self::new(setup, self.budget)
+    }
+
+    /// The Inclusion probability as a sum over raw patterns, and a copy of the setup whose circuit
+    /// holds that too. `None` where patterns are too many, or an average has keys to go by.
+    #[doc(hidden)]
+    pub fn raw_patterns(&self) -> Option<(Self, RawPatterns)> {
+        if self.weights.keys.is_some() || !raw_patterns::may_apply(&self.setup) {
+            return None;
+        }
+        let mut setup = self.setup.clone();
+        let mut circuit = std::mem::take(&mut setup.circuit);
+        let checked = self.weights.inclusion.probabilities[0];
+        let is_invalid = match (circuit.op(checked), circuit.operands(checked)) {
+            _ if checked == self.probability() => Node::FALSE,
+            (Op::Select, &[is_invalid, _, p]) if p == self.probability() => is_invalid,
+            _ => return None,
+        };
+        let drawn = Drawn::new(setup.clone(), &mut circuit, |source| self.expected(source))?;
+        let network = expand_on_own_stack(&drawn.setup, &mut circuit, self.budget / 100).ok()?;
+        let patterns = drawn.finish(&mut circuit, network.any_chain, is_invalid);
+        let mut grown = self.clone();
+        grown.setup.circuit = circuit;
+        Some((grown, patterns))
     }
 
     /// The groups of chains that share nothing.

@@ -44,6 +44,8 @@ pub mod printable;
 #[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
+pub mod raw_patterns;
+#[doc(hidden)]
 pub mod setup;
 mod source;
 mod syntax;

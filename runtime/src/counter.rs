@@ -65,8 +65,16 @@ pub(crate) fn is_within_limit(prescales: impl ExactSizeIterator<Item = u32>) -> 
     prescales.len() <= MOST_OUTCOMES.ilog2() as usize || list(&Vec::from_iter(prescales)).is_some()
 }
 
+/// Appends the outcomes of some sets of items to a run's numbers, which start with the items' keep
+/// probabilities.
+pub(crate) fn with_outcomes(sets: &[Vec<usize>], mut run: Vec<f64>) -> Vec<f64> {
+    let prescales = |set: &Vec<usize>| set.iter().map(|&item| prescale(run[item])).collect();
+    append(&Vec::from_iter(sets.iter().map(prescales)), &mut run);
+    run
+}
+
 /// Appends the outcomes of sets that are within the limit, given the members' prescales.
-pub(crate) fn append(sets: &[Vec<u32>], run: &mut Vec<f64>) {
+fn append(sets: &[Vec<u32>], run: &mut Vec<f64>) {
     let mut entries = Vec::new();
     for prescales in sets {
         let rows = list(prescales).expect("settings are checked first");

@@ -114,7 +114,20 @@ impl<'a> Terms<'a> {
     }
 }
 
+/// How the Inclusion probability is a sum over raw patterns.
+#[derive(Clone, Copy, Debug)]
+pub struct PatternSizes {
+    /// How many bits a pattern has.
+    pub draws: usize,
+    /// How many patterns each event has.
+    pub patterns: usize,
+}
+
 /// One method of one setup, on columns. Every output has one entry for each event.
+#[allow(
+    unused_variables,
+    reason = "the defaults are for a setup without raw patterns"
+)]
 pub trait Kernel {
     /// An entry of a column of bits.
     type Bits: Words;
@@ -147,6 +160,18 @@ pub trait Kernel {
 
     /// One of the keys: 2^52 plus up to 52 bits of conditions and bins.
     fn key(&self, index: usize, events: Events<'_, Self::Bits>, keys: &mut [f64]);
+
+    /// Present where the setup's Inclusion probability is a short sum over raw patterns.
+    fn pattern_sizes(&self) -> Option<PatternSizes> {
+        None
+    }
+
+    /// Fills two columns for each of an event's raw patterns: its share, and 2^52 plus its bits.
+    fn patterns(&self, events: Events<'_, Self::Bits>, columns: &mut [&mut [f64]]) {}
+
+    /// The mean probability for some raw patterns. Each of the `draws` is a column of 0 and 1, padded
+    /// to [`MAX_LANES`]. The terms hold their runs' inputs in place of prepared numbers.
+    fn given_draws(&self, terms: Terms<'_>, draws: &[&[f64]], means: &mut [f64]) {}
 
     /// Adds to `slopes` the derivative of each weight by each nuisance, as far as it comes from one
     /// term: that of the weight by the probabilities, at the `choices` of the whole mean, times that

@@ -37,6 +37,7 @@ pub mod csv;
 mod error;
 mod events;
 mod generated;
+mod hash;
 mod kernel;
 #[doc(hidden)]
 pub mod lanes;
@@ -96,7 +97,7 @@ pub mod internal {
         EventColumns, Events, MOST_OBJECTS, ObjectColumns, ObjectLanes, Words,
     };
     pub use crate::generated::vocabulary;
-    pub use crate::kernel::{Kernel, Method, Terms};
+    pub use crate::kernel::{Kernel, Method, PatternSizes, Terms};
     pub use crate::mean::Mean;
     pub use crate::schema::{Description, Fault, Model, Schema};
     pub use crate::scope::Scope;

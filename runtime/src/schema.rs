@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::counter::{self, MOST_OUTCOMES};
+use crate::counter::{MOST_OUTCOMES, with_outcomes};
 use crate::error::{Error, Invalid};
 use crate::events::{Events, Words};
 use crate::rows::{CounterFault, Layout, PrescaleColumn, is_valid_param, is_valid_prescale};
@@ -85,7 +85,7 @@ pub(crate) fn prepare(model: &dyn Model, chances: &[f64], prepared: &mut Vec<f64
     if model.schema().layout.counters.is_empty() {
         return model.prepare(chances, prepared);
     }
-    let inputs = model.schema().with_outcomes(chances.to_vec());
+    let inputs = with_outcomes(&model.schema().layout.counters, chances.to_vec());
     model.prepare(&inputs, prepared);
     prepared.extend(&inputs[chances.len()..]);
 }
@@ -179,16 +179,9 @@ impl Schema {
     }
 
     /// What a run's program reads, given checked settings: the keep probability of every item, the
-    /// params, and then the [`outcomes`](counter::outcomes) of the counter sets.
+    /// params, and then the [`outcomes`](crate::counter::outcomes) of the counter sets.
     pub fn inputs(&self, settings: &[f64]) -> Vec<f64> {
-        self.with_outcomes(self.chances(settings))
-    }
-
-    fn with_outcomes(&self, mut chances: Vec<f64>) -> Vec<f64> {
-        let prescale = |&item: &usize| counter::prescale(chances[item]);
-        let sets = (self.layout.counters.iter()).map(|set| set.iter().map(prescale).collect());
-        counter::append(&Vec::from_iter(sets), &mut chances);
-        chances
+        with_outcomes(&self.layout.counters, self.chances(settings))
     }
 
     /// The keep probability of every item, and then the params.

@@ -18,10 +18,10 @@ pub(crate) use self::event::{Load, OneEvent};
 pub(crate) use self::objects::OfOneEvent;
 use self::objects::{Objects, Tile};
 pub(crate) use self::shifts::ShiftLanes;
-pub(crate) use self::sweep::{Generated, choice_in_mean, choice_in_run};
+pub(crate) use self::sweep::{Generated, choice_in_mean, choice_in_run, has_raw_patterns};
 use crate::bits::BitSet;
 use crate::events::{Events, Words};
-use crate::kernel::Method;
+use crate::kernel::{Method, PatternSizes};
 use crate::lanes::Number;
 use crate::schema::{Model, Schema};
 
@@ -73,6 +73,18 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     fn prepare<N: Number>(token: N::Token, inputs: &[f64]) -> impl Array<N>;
     #[doc(hidden)]
     fn keys<N: Number>(event: &Self::Lanes<N>) -> impl Array<N>;
+
+    /// With the next two, what `Kernel` asks for raw patterns.
+    #[doc(hidden)]
+    const PATTERN_SIZES: Option<PatternSizes> = None;
+    #[doc(hidden)]
+    fn patterns<N: Number>(_event: &Self::Lanes<N>) -> impl Array<N> {
+        []
+    }
+    #[doc(hidden)]
+    fn given_draws<N: Number>(token: N::Token, _inputs: &[f64], _given: &[N]) -> [N; 1] {
+        [N::splat(token, f64::NAN)]
+    }
 }
 
 /// A [`Setup`] that has a `division`. It is not for implementing by hand.

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use super::objects::{Objects, OfColumns};
 use super::{Array, Formula, Load, Setup, ShiftLanes};
 use crate::events::Events;
-use crate::kernel::{BLOCK, Kernel, Method, Terms};
+use crate::kernel::{BLOCK, Kernel, Method, PatternSizes, Terms};
 use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch, math::mul_add, prefetch};
 use crate::slopes::Slopes;
 
@@ -49,6 +49,11 @@ pub(crate) fn choice_in_mean<S: Setup, F: Formula<S>, N: Number>(
         }
     }
     F::choice(&means, event)
+}
+
+/// Whether an average may take a method's probability as a sum over raw patterns.
+pub(crate) const fn has_raw_patterns<S: Setup, F: Formula<S>>() -> bool {
+    S::PATTERN_SIZES.is_some() && matches!(F::METHOD, Method::Inclusion | Method::Probability)
 }
 
 /// One method of a generated setup, at one vector level.
@@ -127,6 +132,28 @@ impl<S: Setup, F: Formula<S>> Kernel for Generated<S, F> {
 
     fn key(&self, index: usize, events: Events<'_, S::Bits>, keys: &mut [f64]) {
         self.sweep(Key(index), events, [keys]);
+    }
+
+    fn pattern_sizes(&self) -> Option<PatternSizes> {
+        S::PATTERN_SIZES
+    }
+
+    fn patterns(&self, events: Events<'_, S::Bits>, columns: &mut [&mut [f64]]) {
+        // No loop is compiled behind a constant condition that is false.
+        if const { has_raw_patterns::<S, F>() } {
+            events.padded(MAX_LANES, columns, &mut |events, columns| {
+                self.sweep_whole_vectors(Patterns(columns), events, &mut []);
+            });
+        }
+    }
+
+    /// One pattern at a time, since each is worked out only once.
+    fn given_draws(&self, terms: Terms<'_>, draws: &[&[f64]], means: &mut [f64]) {
+        for (pattern, mean) in means.iter_mut().enumerate() {
+            let given = Vec::from_iter(draws.iter().map(|column| column[pattern]));
+            let term = |(share, inputs): (f64, _)| share * S::given_draws((), inputs, &given)[0];
+            *mean = terms.iter().map(term).sum();
+        }
     }
 
     fn slopes(
@@ -218,6 +245,23 @@ impl<S: Setup, F: Formula<S>> Body<S, F, 1> for Key {
         _: &mut OfColumns<'_, '_, N, S::Bits>,
     ) -> [N; 1] {
         [S::keys(event).as_ref()[self.0]]
+    }
+}
+
+struct Patterns<'a, 'b>(&'a mut [&'b mut [f64]]);
+
+impl<S: Setup, F: Formula<S>> Body<S, F, 0> for Patterns<'_, '_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 0] {
+        let results = S::patterns(event);
+        for (place, result) in results.as_ref().iter().enumerate() {
+            result.store(&mut self.0[place][objects.at..]);
+        }
+        []
     }
 }
 

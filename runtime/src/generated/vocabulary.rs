@@ -9,7 +9,7 @@ pub use super::shifts::{ShiftLanes, Slot};
 pub use super::{Array, Formula};
 pub use crate::__bit_set as bit_set;
 pub use crate::events::{EventColumns, Events, ObjectColumns};
-pub use crate::kernel::Method;
+pub use crate::kernel::{Method, PatternSizes};
 pub use crate::lanes::Number;
 use crate::lanes::math;
 pub use crate::lanes::math::{

@@ -29,8 +29,9 @@ pub(super) fn fewest(schema: &Schema, rows: &[Row<'_>], term: &mut dyn FnMut(f64
         return rows.iter().for_each(|&(share, inputs)| term(share, inputs));
     }
     let mut shares = vec![Sum::default(); 1 << items.len()];
+    let mut room = Room::default();
     for (share, keeps) in rows {
-        for (pattern, probability) in patterns(&sets, keeps) {
+        for &(pattern, probability) in room.patterns(&sets, keeps) {
             shares[pattern].add(share * probability);
         }
     }
@@ -66,54 +67,72 @@ fn varying_sets<'a>(schema: &'a Schema, items: &'a [usize], rows: &[Row<'_>]) ->
 /// Patterns of kept items as bits, with their probabilities. A pattern may come more than once.
 type Patterns = Vec<(usize, f64)>;
 
-/// The patterns that one run can give.
-fn patterns(sets: &[Set<'_>], keeps: &[f64]) -> Patterns {
-    let (mut patterns, mut first_place) = (vec![(0, 1.0)], 0);
-    for set in sets {
-        let keeps = set.items.iter().map(|&item| keeps[item]);
-        let own = match set.is_counter {
-            true => counter_patterns(keeps),
-            false => coherent_patterns(keeps),
-        };
-        patterns = joined(&patterns, &own, first_place);
-        first_place += set.items.len();
-    }
-    patterns
+/// Lists that are used again for each of up to a million rows.
+#[derive(Default)]
+struct Room {
+    all: Patterns,
+    of_set: Patterns,
+    spare: Patterns,
 }
 
-/// The patterns of two independent groups of items. The second group's bits start at `place`.
-fn joined(first: &[(usize, f64)], second: &[(usize, f64)], place: usize) -> Patterns {
-    let mut both = Vec::with_capacity(first.len() * second.len());
-    for &(more, q) in second.iter().filter(|pattern| pattern.1 > 0.0) {
-        both.extend(first.iter().map(|&(bits, p)| (bits | more << place, p * q)));
+impl Room {
+    /// The patterns that one run can give.
+    fn patterns(&mut self, sets: &[Set<'_>], keeps: &[f64]) -> &[(usize, f64)] {
+        self.all.clear();
+        self.all.push((0, 1.0));
+        let mut first_place = 0;
+        for set in sets {
+            let keeps = set.items.iter().map(|&item| keeps[item]);
+            self.of_set.clear();
+            match set.is_counter {
+                true => counter_patterns(keeps, &mut self.of_set, &mut self.spare),
+                false => coherent_patterns(keeps, &mut self.of_set),
+            }
+            join(&mut self.all, (&self.of_set, first_place), &mut self.spare);
+            first_place += set.items.len();
+        }
+        &self.all
     }
-    both
+}
+
+/// Joins in the patterns of some independent items, whose bits start at `place`.
+fn join(patterns: &mut Patterns, (others, place): (&[(usize, f64)], usize), spare: &mut Patterns) {
+    spare.clear();
+    for &(more, q) in others.iter().filter(|pattern| pattern.1 > 0.0) {
+        spare.extend(
+            patterns
+                .iter()
+                .map(|&(bits, p)| (bits | more << place, p * q)),
+        );
+    }
+    std::mem::swap(patterns, spare);
 }
 
 /// As the set's number falls from 1 to 0, one member after another is kept.
-fn coherent_patterns(keeps: impl Iterator<Item = f64>) -> Patterns {
-    let mut members = Vec::from_iter(keeps.enumerate().map(|(place, keep)| (1 << place, keep)));
-    members.sort_by(|a, b| b.1.total_cmp(&a.1));
+fn coherent_patterns(keeps: impl Iterator<Item = f64>, patterns: &mut Patterns) {
+    patterns.extend(keeps.enumerate().map(|(place, keep)| (1 << place, keep)));
+    patterns.sort_by(|a, b| b.1.total_cmp(&a.1));
+    patterns.push((0, 0.0));
     let (mut top, mut kept) = (1.0, 0);
-    let next = |(bit, keep)| {
-        let before = (kept, top - keep);
+    for entry in patterns {
+        let (bit, keep) = *entry;
+        *entry = (kept, top - keep);
         (top, kept) = (keep, kept | bit);
-        before
-    };
-    members.into_iter().chain([(0, 0.0)]).map(next).collect()
+    }
 }
 
-fn counter_patterns(keeps: impl Iterator<Item = f64>) -> Patterns {
+fn counter_patterns(
+    keeps: impl Iterator<Item = f64>,
+    patterns: &mut Patterns,
+    spare: &mut Patterns,
+) {
     let prescales = Vec::from_iter(keeps.map(counter::prescale));
     let outcomes = counter::list(&prescales).expect("settings are checked first");
-    let patterns = |outcome: &[f64]| {
-        let members = outcome[1..].iter().enumerate();
-        members.fold(vec![(0, outcome[0])], |patterns, (place, &kept)| {
-            joined(&patterns, &[(0, 1.0 - kept), (1, kept)], place)
-        })
-    };
-    outcomes
-        .chunks(1 + prescales.len())
-        .flat_map(patterns)
-        .collect()
+    for outcome in outcomes.chunks(1 + prescales.len()) {
+        let mut own = vec![(0, outcome[0])];
+        for (place, &kept) in outcome[1..].iter().enumerate() {
+            join(&mut own, (&[(0, 1.0 - kept), (1, kept)], place), spare);
+        }
+        patterns.extend(own);
+    }
 }

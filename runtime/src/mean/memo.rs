@@ -13,6 +13,7 @@ mod tests;
 use std::sync::OnceLock;
 
 use crate::events::{Events, Words};
+use crate::hash::hash;
 use crate::kernel::{Kernel, Terms};
 use crate::schema::Schema;
 
@@ -239,12 +240,4 @@ impl Pattern {
 #[inline]
 fn key_word(key: f64) -> u64 {
     key.to_bits() & ((1 << BITS_PER_KEY) - 1)
-}
-
-/// Only the high bits are well mixed.
-#[inline]
-fn hash(words: impl Iterator<Item = u64>) -> u64 {
-    words.fold(0, |hash, word| {
-        (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    })
 }

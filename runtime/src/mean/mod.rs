@@ -1,20 +1,24 @@
 //! Probabilities averaged over the rows of a run table, by luminosity.
 //!
 //! The plain way costs each event one formula for each row, and tables have thousands of rows. The
-//! result must stay exact, and memory bounded. Three things cut the cost. Equal rows are merged. Many
-//! rows that differ in few prescales are replaced by the [`corners`] of those prescales. And where
+//! result must stay exact, and memory bounded. Four things cut the cost. Equal rows are merged. Many
+//! rows that differ in few prescales are replaced by the [`corners`] of those prescales. Where
 //! probabilities read an event only through bits, the sum is done once for each pattern of those
-//! bits and kept in a [`memo`].
+//! bits and kept in a [`memo`]. And with smooth turn-ons, it is done once for each of the
+//! [`raw_patterns`] of the efficiencies.
 
 mod corners;
 mod memo;
+mod raw_patterns;
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use self::memo::{KeyShape, Memo};
+use self::raw_patterns::{Chances, RawPatterns};
 use crate::error::Error;
 use crate::events::Events;
+use crate::hash::hash_numbers;
 use crate::kernel::{BLOCK, Kernel, Method, Term, Terms};
 use crate::rows::is_valid_lumi;
 use crate::schema::{Model, prepare};
@@ -32,6 +36,9 @@ pub struct Mean {
     shape: Option<KeyShape>,
     /// One for each method with choices of its own, made when it is first used.
     memos: [OnceLock<Memo>; 4],
+    /// Present where there is no memo, to work out raw patterns from.
+    chances: Option<Chances>,
+    raw_patterns: OnceLock<Option<RawPatterns>>,
 }
 
 impl Mean {
@@ -56,11 +63,19 @@ impl Mean {
         }
         let items = schema.items.len();
         let (mut terms, mut prepared) = (Vec::new(), Vec::new());
+        let mut all_chances = schema.key_bits.is_none().then(|| Chances {
+            numbers: Vec::new(),
+            counters: schema.layout.counters.clone(),
+            room: patterns,
+        });
         let rows = distinct_rows(&lumis, &inputs, items)?;
         for rows in rows.chunk_by(|a, b| order(&a.1[items..], &b.1[items..]).is_eq()) {
             let first = terms.len();
             corners::fewest(schema, rows, &mut |share, chances| {
                 prepare(model, chances, &mut prepared);
+                all_chances
+                    .iter_mut()
+                    .for_each(|all| all.numbers.extend(chances));
                 terms.push(Term {
                     share,
                     end: prepared.len(),
@@ -70,13 +85,15 @@ impl Mean {
         }
         Ok(Self {
             shape: (schema.key_bits).map(|bits| KeyShape::new(schema, bits, patterns)),
+            chances: all_chances,
             terms,
             prepared,
             memos: Default::default(),
+            raw_patterns: OnceLock::new(),
         })
     }
 
-    /// The mean of several means, each with its luminosity.
+    /// The mean of several means, each with its luminosity, for scale factors.
     pub(crate) fn of_means(lumis: &[f64], means: &[Self]) -> Self {
         let total = Sum::from_iter(lumis.iter().copied()).value();
         let (mut terms, mut prepared) = (Vec::new(), Vec::new());
@@ -92,7 +109,9 @@ impl Mean {
             terms,
             prepared,
             shape: means[0].shape.clone(),
+            chances: None,
             memos: Default::default(),
+            raw_patterns: OnceLock::new(),
         }
     }
 
@@ -102,7 +121,9 @@ impl Mean {
             terms: self.terms.clone(),
             prepared: self.prepared.clone(),
             shape: self.shape.clone(),
+            chances: self.chances.clone(),
             memos: Default::default(),
+            raw_patterns: OnceLock::new(),
         }
     }
 
@@ -125,17 +146,46 @@ impl Mean {
         Some(self.memos[owner as usize].get_or_init(|| Memo::new(shape.clone())))
     }
 
+    #[inline]
+    pub(crate) fn raw_patterns<K: Kernel>(&self, kernel: &K) -> Option<&RawPatterns> {
+        let is_inclusion = matches!(kernel.method(), Method::Inclusion | Method::Probability);
+        let chances = self
+            .chances
+            .as_ref()
+            .filter(|_| is_inclusion && self.terms.len() > 1)?;
+        let new = || RawPatterns::new(kernel.pattern_sizes()?, &self.terms, chances);
+        self.raw_patterns.get_or_init(new).as_ref()
+    }
+
     /// The choice for each event.
     pub fn choose<K: Kernel>(
         &self,
         kernel: &K,
         events: Events<'_, K::Bits>,
-        choices: [&mut [f64]; 2],
+        [first, second]: [&mut [f64]; 2],
     ) {
-        match self.memo(kernel.method()) {
-            Some(memo) => memo.choose(kernel, self.terms(), events, choices, &mut Vec::new()),
-            None => kernel.choose(self.terms(), events, choices),
+        if !self.recall(kernel, events, [first, second], &mut Vec::new()) {
+            kernel.choose(self.terms(), events, [first, second]);
         }
+    }
+
+    /// Fills in the choices, and says so, if that takes no sum over the terms for each event.
+    fn recall<K: Kernel>(
+        &self,
+        kernel: &K,
+        events: Events<'_, K::Bits>,
+        [first, second]: [&mut [f64]; 2],
+        scratch: &mut Vec<f64>,
+    ) -> bool {
+        if let Some(memo) = self.memo(kernel.method()) {
+            memo.choose(kernel, self.terms(), events, [first, second], scratch);
+        } else if let Some(patterns) = self.raw_patterns(kernel) {
+            patterns.probabilities(kernel, events, first, scratch);
+            second.fill(f64::NAN);
+        } else {
+            return false;
+        }
+        true
     }
 
     pub(crate) fn weigh<K: Kernel>(
@@ -165,12 +215,11 @@ impl Mean {
         weights: &mut [f64],
         keys: &mut Vec<f64>,
     ) {
-        let Some(memo) = self.memo(kernel.method()) else {
-            return kernel.choose_and_weigh(self.terms(), events, [first, second], weights);
-        };
         let choices = [&mut first[..events.len()], &mut second[..events.len()]];
-        memo.choose(kernel, self.terms(), events, choices, keys);
-        kernel.weigh([first, second], events, weights);
+        match self.recall(kernel, events, choices, keys) {
+            true => kernel.weigh([first, second], events, weights),
+            false => kernel.choose_and_weigh(self.terms(), events, [first, second], weights),
+        }
     }
 }
 
@@ -198,18 +247,22 @@ fn distinct_rows<'a>(
     }
     let width = inputs.len() / lumis.len();
     // In units of the largest, so that no sum overflows.
-    let row = |(row, lumi): (usize, &f64)| (lumi / largest, &inputs[row * width..][..width]);
-    let mut rows: Vec<Row<'a>> = lumis
-        .iter()
-        .enumerate()
-        .filter(|row| *row.1 > 0.0)
-        .map(row)
-        .collect();
-    rows.sort_by(|a, b| order(&a.1[items..], &b.1[items..]).then_with(|| order(a.1, b.1)));
-    let lumi = |rows: &[Row<'_>]| Sum::from_iter(rows.iter().map(|row| row.0)).value();
+    let share = |row: usize| lumis[row] / largest;
+    let own = |row: usize| &inputs[row * width..][..width];
+    // The hashes lie side by side, so sorting by them seldom has to fetch a row from memory. Any
+    // order will do that does not depend on the order of the rows.
+    let hashed = |row| ([&own(row)[items..], own(row)].map(hash_numbers), row);
+    let mut rows = Vec::from_iter((0..lumis.len()).filter(|&row| lumis[row] > 0.0).map(hashed));
+    let compare = |a: &([u64; 2], usize), b: &([u64; 2], usize)| {
+        a.0.cmp(&b.0).then_with(|| order(own(a.1), own(b.1)))
+    };
+    rows.sort_by(compare);
+    let lumi = |rows: &[(_, usize)]| Sum::from_iter(rows.iter().map(|row| share(row.1))).value();
     let total = lumi(&rows);
-    let equal = rows.chunk_by(|a, b| order(a.1, b.1).is_eq());
-    Ok(equal.map(|rows| (lumi(rows) / total, rows[0].1)).collect())
+    let equal = rows.chunk_by(|a, b| compare(a, b).is_eq());
+    Ok(equal
+        .map(|rows| (lumi(rows) / total, own(rows[0].1)))
+        .collect())
 }
 
 #[cfg(test)]

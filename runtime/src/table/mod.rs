@@ -7,10 +7,10 @@
 mod mixed;
 mod stretches;
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::Error;
+use crate::hash::hash_numbers;
 use crate::kernel::Method;
 use crate::mask::Mask;
 use crate::mean::{MOST_PATTERNS, Mean};
@@ -61,20 +61,38 @@ fn start(run: u32, block: u32) -> u64 {
     u64::from(run) << 32 | u64::from(block)
 }
 
+/// For each row, the first with the same settings. Sorting hashes reads memory in order, whereas a
+/// hash table of a million rows would miss the cache for each.
+fn first_alike(rows: &Rows) -> Vec<usize> {
+    let bits = |row: usize| rows.row(row).settings.iter().map(|x| x.to_bits());
+    let mut hashed = Vec::from_iter(rows.iter().map(|row| hash_numbers(row.settings)).zip(0..));
+    let compare =
+        |a: &(u64, usize), b: &(u64, usize)| a.0.cmp(&b.0).then_with(|| bits(a.1).cmp(bits(b.1)));
+    hashed.sort_by(compare);
+    let mut firsts = vec![0; hashed.len()];
+    for alike in hashed.chunk_by(|a, b| compare(a, b).is_eq()) {
+        alike.iter().for_each(|&(_, row)| firsts[row] = alike[0].1);
+    }
+    firsts
+}
+
 impl PreparedRows {
     /// Prepares each distinct row. The rows must have been read with the model's layout.
     pub fn new(model: &dyn Model, rows: Rows) -> Self {
-        let mut known = HashMap::new();
         let (mut prepared, mut bounds) = (Vec::new(), vec![0]);
         let mut distinct = Vec::new();
-        for row in rows.iter() {
-            let bits: Box<[u64]> = row.settings.iter().map(|x| x.to_bits()).collect();
-            let next = known.len();
-            distinct.push(*known.entry(bits).or_insert_with(|| {
-                prepare(model, &model.schema().chances(row.settings), &mut prepared);
-                bounds.push(prepared.len());
-                next
-            }));
+        for (row, first) in first_alike(&rows).into_iter().enumerate() {
+            if first < row {
+                distinct.push(distinct[first]);
+                continue;
+            }
+            distinct.push(bounds.len() - 1);
+            prepare(
+                model,
+                &model.schema().chances(rows.row(row).settings),
+                &mut prepared,
+            );
+            bounds.push(prepared.len());
         }
         let shared = Shared {
             starts: rows.iter().map(|row| start(row.run, row.block)).collect(),

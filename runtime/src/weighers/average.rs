@@ -21,7 +21,8 @@ use crate::systematics::{Binning, Systematics};
 /// It holds the prepared numbers of at most one run for each distinct row. Where probabilities
 /// depend on an event only through bits, it also remembers up to 65,536 patterns for each method
 /// that is used, in 48 bytes each, plus 8 for every 64 bits of a pattern that is longer than 63.
-/// Clones and threads share both.
+/// With few turn-ons, or nested ones, it remembers up to 65,536 raw patterns in 8 bytes each. Clones
+/// and threads share all of it.
 #[derive(Clone, Debug)]
 pub struct Average<S: Setup, K = Plain> {
     mean: Arc<Mean>,

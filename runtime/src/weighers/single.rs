@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use crate::error::Invalid;
 use crate::generated::{
     Array, Formula, Generated, Load, OfOneEvent, OneEvent, Setup, ShiftLanes, choice_in_mean,
-    choice_in_run,
+    choice_in_run, has_raw_patterns,
 };
 use crate::kernel::Method;
 use crate::lanes::VectorLevel;
@@ -161,6 +161,15 @@ impl<S: Setup, F: Formula<S>, E: OneEvent<S::Lanes<f64>>, U> Single<'_, S, F, E,
 
     #[inline]
     fn choose_in_mean(&mut self, mean: &Mean) -> [f64; 2] {
+        if const { has_raw_patterns::<S, F>() }
+            && let Some(patterns) = mean.raw_patterns(&Generated::<S, F>::new(self.level))
+        {
+            let probability = patterns.get(S::patterns(&self.lanes).as_ref());
+            return match probability.is_nan() {
+                true => self.learn(mean),
+                false => [probability, f64::NAN],
+            };
+        }
         let Some(memo) = mean.memo(F::METHOD) else {
             let objects = &mut OfOneEvent::new(self.event);
             return choice_in_mean::<S, F, f64>((), mean.terms(), &mut self.lanes, objects);

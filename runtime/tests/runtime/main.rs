@@ -6,7 +6,12 @@ mod averages;
 mod bad_input;
 mod bits;
 mod columns;
+mod counters;
+mod objects;
 mod overall;
+mod raw_patterns;
+mod shifts;
+mod table_rows;
 mod tables;
 
 #[track_caller]

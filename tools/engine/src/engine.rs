@@ -8,14 +8,16 @@ use std::path;
 use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{
-    Description, Events, Fault, Kernel, Method, Model, Nuisance, Schema, Slopes, Terms,
+    Description, EventColumns, Events, Fault, Kernel, Method, Model, Nuisance, PatternSizes,
+    Schema, Slopes, Terms,
 };
 use unprescale::lanes::MAX_LANES;
 use unprescale::rows::{Layout, Rows};
 use unprescale::{Systematics, VectorLevel};
 use unprescale_compiler::Compiled;
-use unprescale_compiler::circuit::Node;
+use unprescale_compiler::circuit::{Node, Op};
 use unprescale_compiler::emit::cpp;
+use unprescale_compiler::program::Program;
 use unprescale_compiler::setup::{Input, Setup};
 use unprescale_compiler::weights::{self, FaultKind};
 
@@ -38,6 +40,36 @@ struct Shared {
     prepare: Tape,
     keys: Vec<Tape>,
     methods: [OnceLock<Tapes>; Method::ALL.len()],
+    raw_patterns: OnceLock<Option<PatternTapes>>,
+}
+
+/// What an average needs to sum over raw patterns.
+#[derive(Debug)]
+struct PatternTapes {
+    sizes: PatternSizes,
+    patterns: Tape,
+    given_draws: Tape,
+}
+
+impl PatternTapes {
+    fn new(compiled: &Compiled) -> Option<Self> {
+        let (grown, nodes) = compiled.raw_patterns()?;
+        let mut given_draws = Program::unstaged(grown.circuit(), &[nodes.given_draws]);
+        // Its terms hold their inputs, which start with the keep probabilities.
+        for step in &mut given_draws.steps {
+            if let Op::Keep(item) = step.op {
+                step.op = Op::Prepared(item);
+            }
+        }
+        Some(Self {
+            sizes: PatternSizes {
+                draws: nodes.draws.len(),
+                patterns: nodes.patterns.len() / 2,
+            },
+            patterns: tape(&grown, &nodes.patterns),
+            given_draws: Tape::for_means(grown.circuit(), &given_draws),
+        })
+    }
 }
 
 /// The steps of one method.
@@ -61,6 +93,7 @@ impl Engine {
             prepare: Tape::new(compiled.circuit(), &prepare),
             keys: keys.map(|&key| tape(&compiled, &[key])).collect(),
             methods: Default::default(),
+            raw_patterns: OnceLock::new(),
             compiled,
         };
         Self {
@@ -243,6 +276,14 @@ pub(crate) struct Interpreted<'a> {
 }
 
 impl Interpreted<'_> {
+    fn pattern_tapes(&self) -> Option<&PatternTapes> {
+        let shared = &self.engine.shared;
+        (shared
+            .raw_patterns
+            .get_or_init(|| PatternTapes::new(&shared.compiled)))
+        .as_ref()
+    }
+
     /// The mean of each of the method's probabilities, as columns that are padded for the next step.
     pub fn means(&self, terms: Terms<'_>, events: Events<'_, u64>) -> Vec<Vec<f64>> {
         let tape = &self.tapes.probabilities;
@@ -295,6 +336,31 @@ impl Kernel for Interpreted<'_> {
 
     fn key(&self, index: usize, events: Events<'_, u64>, keys: &mut [f64]) {
         self.engine.shared.keys[index].run(self.engine.level, no_run(), events, &[], &mut [keys]);
+    }
+
+    fn pattern_sizes(&self) -> Option<PatternSizes> {
+        Some(self.pattern_tapes()?.sizes)
+    }
+
+    fn patterns(&self, events: Events<'_, u64>, columns: &mut [&mut [f64]]) {
+        if let Some(tapes) = self.pattern_tapes() {
+            (tapes.patterns).run(self.engine.level, no_run(), events, &[], columns);
+        }
+    }
+
+    fn given_draws(&self, terms: Terms<'_>, draws: &[&[f64]], means: &mut [f64]) {
+        let actual = vec![0; means.len()];
+        let blank = Events::new(EventColumns {
+            actual: &actual,
+            raw: &[],
+            stride: 1,
+            vars: &[],
+            flags: &[],
+            objects: &[],
+        });
+        if let Some(tapes) = self.pattern_tapes() {
+            (tapes.given_draws).run(self.engine.level, terms, blank, draws, &mut [means]);
+        }
     }
 
     fn slopes(

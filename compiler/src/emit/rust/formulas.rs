@@ -16,7 +16,9 @@ use super::text::{index, inline};
 use super::{interface, schema};
 use crate::Compiled;
 use crate::circuit::{Node, Op, Over};
+use crate::emit::names::Names;
 use crate::program::{Program, Staging};
+use crate::raw_patterns::RawPatterns;
 use crate::weights::Method;
 
 struct Printer<'a> {
@@ -29,7 +31,11 @@ struct Printer<'a> {
 }
 
 /// The content of the private module `formulas`.
-pub(super) fn formulas(compiled: &Compiled, comments: Comments) -> TokenStream {
+pub(super) fn formulas(
+    compiled: &Compiled,
+    patterns: Option<&RawPatterns>,
+    comments: Comments,
+) -> TokenStream {
     let weights = &compiled.weights;
     let mut methods = vec![
         ("Inclusion", &weights.inclusion),
@@ -67,7 +73,7 @@ pub(super) fn formulas(compiled: &Compiled, comments: Comments) -> TokenStream {
             .into_iter()
             .map(|(name, own)| printer.method(name, own)),
     );
-    let implementation = printer.implementation();
+    let implementation = printer.implementation(patterns);
     let definitions = printer.context.definitions();
     let prepared = index(compiled.staging.prepared().len());
     quote! {
@@ -276,31 +282,67 @@ impl Printer<'_> {
         (quote!(#constants #run #statements), outputs)
     }
 
-    fn prepare(&mut self) -> TokenStream {
-        let compiled = self.context.compiled;
+    /// A function of a run's inputs, which reads no event.
+    fn of_inputs(&mut self, program: &Program, given: &[TokenStream]) -> TokenStream {
+        let setup = &self.context.compiled.setup;
+        let inputs = index(setup.items.len() + setup.params.len());
+        let (token, known) = (&quote!(token), &[]);
         let signature = Signature {
-            token: &quote!(token),
-            given: &[],
-            known: &[],
+            token,
+            given,
+            known,
         };
-        let program = compiled.run_program();
-        let (statements, outputs) =
-            body(&mut self.context, signature, &program, &Guards::default());
-        let inputs = index(compiled.setup.items.len() + compiled.setup.params.len());
+        let (statements, outputs) = body(&mut self.context, signature, program, &Guards::default());
         quote! {
-            fn prepare<N: Number>(token: N::Token, inputs: &[f64]) -> impl Array<N> {
-                let n = constants::<N>(token);
-                let run = RunLanes::<N, #inputs>::new(token, inputs);
-                #statements
-                [#(#outputs),*]
+            let n = constants::<N>(token);
+            let run = RunLanes::<N, #inputs>::new(token, inputs);
+            #statements
+            [#(#outputs),*]
+        }
+    }
+
+    fn raw_patterns(&mut self, patterns: &RawPatterns) -> TokenStream {
+        let compiled = self.context.compiled;
+        let mut taken = Names::default();
+        let name = |&source| taken.take(format!("DRAW_{}", compiled.setup.name_of(source).text));
+        let names = Vec::from_iter(
+            patterns
+                .draws
+                .iter()
+                .map(name)
+                .map(|name| format_ident!("{name}")),
+        );
+        let program = Program::unstaged(compiled.circuit(), &[patterns.given_draws]);
+        let given_draws = self.of_inputs(
+            &program,
+            &Vec::from_iter(names.iter().map(|name| quote!(#name))),
+        );
+        let of_event = self.after_fold(&patterns.patterns, &[]);
+        let (draws, count) = (index(names.len()), index(patterns.patterns.len() / 2));
+        let (places, inline) = ((0..names.len()).map(index), inline());
+        quote! {
+            const PATTERN_SIZES: Option<PatternSizes> = Some(PatternSizes { draws: #draws, patterns: #count });
+
+            /// For averages: the ways in which the event's efficiencies can fire, each as its share and
+            /// its bits. Nested ones are sorted first, since they fire in the order of their sizes.
+            #inline
+            fn patterns<N: Number>(event: &Lanes<N>) -> impl Array<N> {
+                #of_event
+            }
+
+            /// For averages: the probability in one run, given which efficiencies have fired.
+            fn given_draws<N: Number>(token: N::Token, inputs: &[f64], given: &[N]) -> [N; 1] {
+                #(const #names: usize = #places;)*
+                #given_draws
             }
         }
     }
 
-    fn implementation(&mut self) -> TokenStream {
+    fn implementation(&mut self, patterns: Option<&RawPatterns>) -> TokenStream {
         let compiled = self.context.compiled;
         let (setup, weights) = (&compiled.setup, &compiled.weights);
-        let prepare = self.prepare();
+        let prepare = self.of_inputs(&compiled.run_program(), &[]);
+        let patterns = patterns.map(|patterns| self.raw_patterns(patterns));
         let keys = weights.keys.as_ref().filter(|_| setup.objects.is_empty());
         let keys = self.after_fold(keys.map_or(&[], |keys| &keys.numbers), &[]);
         let conversions = interface::conversions(setup, self.folded.len());
@@ -318,7 +360,11 @@ impl Printer<'_> {
                 type ScaleFactor = ScaleFactor;
                 type Tiles = [Tile; #tiles];
 
-                #prepare
+                fn prepare<N: Number>(token: N::Token, inputs: &[f64]) -> impl Array<N> {
+                    #prepare
+                }
+
+                #patterns
 
                 #inline
                 fn keys<N: Number>(event: &Lanes<N>) -> impl Array<N> {

@@ -98,7 +98,10 @@ fn module(compiled: &Compiled, comments: Comments) -> Result<TokenStream, TooLon
     let setup = &compiled.setup;
     let (name, docs) = (ident(&setup.name), docs(&setup.name, "A trigger setup."));
     let types = interface::types(setup);
-    let formulas = formulas::formulas(compiled, comments);
+    let formulas = match compiled.raw_patterns() {
+        Some((grown, patterns)) => formulas::formulas(&grown, Some(&patterns), comments),
+        None => formulas::formulas(compiled, None, comments),
+    };
     let formula = match compiled.circuit().has_folds() {
         true => Vec::new(),
         false => formula_for_docs(compiled),
