@@ -27,7 +27,7 @@ impl<'a> Record<'a> {
     }
 
     /// The cell of a column of the header.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, column: usize) -> Cell<'a> {
         let decimal = self.marks.get(column).copied();
         Cell::new(
@@ -127,7 +127,7 @@ impl<'a> Scanner<'a> {
         scanner.advance_over(false).ok()?.then_some(scanner.record)
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance_over(&mut self, is_comment: bool) -> Result<bool, BadQuote> {
         let text = self.rest;
         if text.is_empty() {

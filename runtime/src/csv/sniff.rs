@@ -198,6 +198,7 @@ struct Evidence {
 }
 
 impl Evidence {
+    #[inline(always)]
     fn add(&mut self, cell: Cell) {
         let is_news = |&byte: &u8| (byte == b'.' && !self.point) || (byte == b',' && !self.comma);
         if cell.bytes().iter().any(is_news) {
@@ -220,9 +221,11 @@ impl Evidence {
 /// The evidence of all columns, that of the numbers that are read, and the rows' width if all have the same.
 fn survey(header: &Candidate) -> (Evidence, Evidence, Option<usize>) {
     let mut scanner = Scanner::new(header.rest, 0, header.delimiter, &[]);
-    let (mut all, mut read) = (Evidence::default(), Evidence::default());
-    let mut numeric = header.matches.clone();
-    numeric.retain(|&column| fold(&header.names[column]) != LABEL);
+    let (mut others, mut read) = (Evidence::default(), Evidence::default());
+    let mut is_read = vec![false; header.names.len()];
+    for &column in &header.matches {
+        is_read[column] = fold(&header.names[column]) != LABEL;
+    }
     let mut widths = HashSet::new();
     while matches!(scanner.advance(), Ok(true)) {
         let record = &scanner.record;
@@ -230,14 +233,17 @@ fn survey(header: &Candidate) -> (Evidence, Evidence, Option<usize>) {
             continue;
         }
         widths.insert(record.width());
-        record.cells().for_each(|cell| all.add(cell));
-        for &column in numeric
-            .iter()
-            .take_while(|&&column| column < record.width())
-        {
-            read.add(record.cell(column));
+        for column in 0..record.width() {
+            match is_read.get(column) {
+                Some(true) => read.add(record.cell(column)),
+                _ => others.add(record.cell(column)),
+            }
         }
     }
+    let all = Evidence {
+        point: read.point || others.point,
+        comma: read.comma || others.comma,
+    };
     // Rows shifted by a comma in a number also end in an empty cell, if the last column is for remarks.
     let habit = |&width: &usize| {
         widths.len() == 1

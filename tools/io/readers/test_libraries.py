@@ -61,11 +61,22 @@ def test_statistics_of_floats_are_kept_and_true(weigh):
         assert pq.read_table("out.parquet", filters=[("weight", "==", 0.0)]).num_rows == 2
 
 
-def test_times_as_spark_stores_them_open_in_an_old_polars(weigh):
-    table = pa.table(EVENTS | {"time": [datetime.datetime(2024, 5, 1)] * 2})
-    pq.write_table(table, "in.parquet", use_deprecated_int96_timestamps=True, store_schema=False)
-    weigh("in.parquet")
-    assert old_polars("out.parquet")["time"] == ["2024-05-01 00:00:00"] * 2
+@pytest.mark.parametrize("keep", [[], ["--keep", "time,x[0]"]])
+def test_times_as_spark_stores_them_stay(weigh, keep):
+    noon = datetime.datetime(2024, 5, 1, 12)
+    table = pa.table(EVENTS | {"time": [noon] * 2, "x": [[1], []]})
+    options = {"use_deprecated_int96_timestamps": True, "store_schema": False}
+    with pq.ParquetWriter("in.parquet", table.schema, **options) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"org.apache.spark.version": "4.3.0"})
+    weigh("in.parquet", *keep)
+    times = [
+        pq.read_table("out.parquet")["time"][0].as_py(),
+        pl.read_parquet("out.parquet")["time"][0],
+    ]
+    assert [time.replace(tzinfo=None) for time in times] == [noon] * 2
+    assert old_polars("out.parquet")["time"][0].startswith("2024-05-01 12:00:00")
+    assert "nanoseconds" not in str(pq.ParquetFile("out.parquet").schema)
 
 
 def test_only_what_stays_true_is_copied_from_footers(weigh):

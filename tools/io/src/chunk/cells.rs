@@ -56,16 +56,24 @@ pub(super) fn is_null(cell: Cell) -> bool {
 }
 
 /// The entry and the bit that `source` names, as a cell. It is empty where a list is too short.
-#[inline]
+#[inline(always)]
 pub(crate) fn cell_of<'a>(
     file: &EventFile,
     record: &Record<'a>,
     source: Source,
 ) -> Result<Cell<'a>, FileError> {
-    let cell = record.cell(source.column);
-    if source.is_whole() {
-        return Ok(cell);
+    match source.is_whole() {
+        true => Ok(record.cell(source.column)),
+        false => part_of(file, record, source),
     }
+}
+
+fn part_of<'a>(
+    file: &EventFile,
+    record: &Record<'a>,
+    source: Source,
+) -> Result<Cell<'a>, FileError> {
+    let cell = record.cell(source.column);
     let part = entry_of(cell, source.entry).and_then(|entry| bit_of(entry, source.bit));
     part.map_err(|cause| file.cell_error(Place::Line(record.line()), source, cause))
 }

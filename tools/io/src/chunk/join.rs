@@ -21,14 +21,21 @@ use super::arrays::{Flat, plain, texts};
 /// The field with 32-bit keys for all its categories. pandas stores up to 127 categories with keys
 /// of 8 bits, which cannot count those of two files, or even of two row groups.
 pub(crate) fn widen(field: &Field) -> Field {
-    let inner = |field: &FieldRef| Arc::new(widen(field));
-    field.clone().with_data_type(match field.data_type() {
+    map_leaves(field, &|leaf| match leaf {
         Dictionary(_, values) => Dictionary(Box::new(Int32), values.clone()),
+        other => other.clone(),
+    })
+}
+
+/// The field with `change` applied to its type, or to those inside its lists and structs.
+pub(crate) fn map_leaves(field: &Field, change: &dyn Fn(&DataType) -> DataType) -> Field {
+    let inner = |field: &FieldRef| Arc::new(map_leaves(field, change));
+    field.clone().with_data_type(match field.data_type() {
         List(entry) => List(inner(entry)),
         LargeList(entry) => LargeList(inner(entry)),
         FixedSizeList(entry, len) => FixedSizeList(inner(entry), *len),
         Struct(fields) => Struct(fields.iter().map(inner).collect()),
-        other => other.clone(),
+        leaf => change(leaf),
     })
 }
 

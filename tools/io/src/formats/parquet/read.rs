@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
-use arrow_schema::{Schema, SchemaRef};
+use arrow_schema::{DataType, Schema, SchemaRef, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
@@ -16,7 +16,7 @@ use parquet::file::metadata::ParquetMetaDataReader;
 use unprescale::TableError;
 
 use super::error::{cut_short, decoding};
-use crate::chunk::join::widen;
+use crate::chunk::join::{map_leaves, widen};
 use crate::chunk::{Chunk, Content};
 use crate::error::FileError;
 use crate::traits::{Columns, Heading, ReadEvents};
@@ -101,12 +101,16 @@ impl ParquetFile {
         let has_unknown_types = hinted.is_err();
         let mut metadata =
             hinted.or_else(|_| with(ArrowReaderOptions::new().with_skip_arrow_metadata(true)))?;
-        let schema = Arc::clone(metadata.schema());
+        let mut schema = with_spark_times(metadata.schema());
         let wide = Schema::new(Vec::from_iter(
             schema.fields().iter().map(|field| widen(field)),
         ));
-        if wide.fields != schema.fields {
-            metadata = with(ArrowReaderOptions::new().with_schema(Arc::new(wide)))?;
+        if wide.fields != metadata.schema().fields {
+            // A type that cannot be decoded otherwise stays as it is.
+            match with(ArrowReaderOptions::new().with_schema(Arc::new(wide))) {
+                Ok(wide) => metadata = wide,
+                Err(_) => schema = Arc::clone(metadata.schema()),
+            }
         }
         Ok(Self {
             name: name.to_owned(),
@@ -164,6 +168,25 @@ impl ParquetFile {
             end,
         })
     }
+}
+
+/// Spark stores microseconds in UTC as `INT96`, which Arrow takes for nanoseconds without a zone.
+/// Encoded again as that, they would make a file that Spark refuses.
+fn with_spark_times(schema: &SchemaRef) -> SchemaRef {
+    if !schema.metadata.contains_key("org.apache.spark.version") {
+        return Arc::clone(schema);
+    }
+    let time = |leaf: &DataType| match leaf {
+        DataType::Timestamp(TimeUnit::Nanosecond, None) => {
+            DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into()))
+        }
+        other => other.clone(),
+    };
+    let fields = schema.fields().iter().map(|field| map_leaves(field, &time));
+    Arc::new(Schema::new_with_metadata(
+        Vec::from_iter(fields),
+        schema.metadata.clone(),
+    ))
 }
 
 pub(crate) struct Decoder {
