@@ -5,6 +5,7 @@
 pub mod brilcalc;
 pub mod correctionlib;
 mod error;
+mod schema;
 mod text;
 
 pub use error::{ImportError, ImportErrorKind};

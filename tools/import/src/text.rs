@@ -12,16 +12,32 @@ pub const MAX_NAME_BYTES: usize = 300;
 /// Others' text is cut to this length in messages and comments.
 const SHOWN_CHARS: usize = 80;
 
-/// The language's reserved words, then the columns that nothing may take.
-const RESERVED: &str = "setup var flag param let level item element chain coherent division as if else overall raw \
-    actual true false inf nan self Self super crate _ run block luminosityBlock lumi period weight";
+/// How many names or keys a message offers to choose from.
+pub const LISTED: usize = 30;
+
+const RESERVED_WORDS: &str = "setup var flag param let level item element chain coherent division as if else overall \
+    raw actual true false inf nan self Self super crate _";
+const RESERVED_COLUMNS: [&str; 6] = [
+    "run",
+    "block",
+    "luminosityBlock",
+    "lumi",
+    "period",
+    "weight",
+];
+
+/// Whether no declaration may read a column of this name.
+pub fn is_reserved_column(text: &str) -> bool {
+    RESERVED_COLUMNS.contains(&text)
+}
 
 /// Whether a setup can declare `text` and name a column after it.
 pub fn is_name(text: &str) -> bool {
     (1..=MAX_NAME_BYTES).contains(&text.len())
         && !text.starts_with(|c: char| c.is_ascii_digit())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        && !RESERVED.split(' ').any(|word| word == text)
+        && !RESERVED_WORDS.split(' ').any(|word| word == text)
+        && !is_reserved_column(text)
 }
 
 /// Hands out the names of one setup.
@@ -97,6 +113,27 @@ pub fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// Others' text, cut if it is long.
+pub fn shortened(text: &str) -> String {
+    text.chars().take(SHOWN_CHARS).collect()
+}
+
+/// Words filled into lines, of which the first starts with `first` and the others with `next`.
+pub fn wrapped(first: &str, next: &str, text: &str) -> String {
+    let (mut lines, mut line, mut is_empty) = (String::new(), first.to_owned(), true);
+    for word in text.split_whitespace() {
+        if !is_empty && line.len() + 1 + word.len() > WIDTH {
+            lines.extend([&line, "\n"]);
+            line = next.into();
+        } else if !is_empty {
+            line.push(' ');
+        }
+        line += word;
+        is_empty = false;
+    }
+    lines + &line + "\n"
 }
 
 /// The first `most` entries, and the count of the others.

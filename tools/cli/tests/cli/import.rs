@@ -1,4 +1,4 @@
-//! The options of `unprescale import`. The engine's tests cover what it writes.
+//! The options of `unprescale import`. The import's own tests cover what it writes.
 
 use crate::weigh::Folder;
 
@@ -62,4 +62,45 @@ fn a_map_goes_to_standard_output() {
         folder.run("import correctionlib map.json --set cut").code,
         Some(2)
     );
+}
+
+#[test]
+fn paths_and_their_seeds_are_chosen_without_luminosity() {
+    let five = "# run,cmsls,totprescval,hltpath/prescval\n7,1,4,HLT_A/4\n7,1,2,HLT_B/2\n7,1,1,HLT_C/1\n8,1,4,HLT_A/4\n";
+    let folder = Folder::new()
+        .with("p.csv", five)
+        .with("nano.csv", "run,block,HLT_A,HLT_B\n7,1,1,1\n");
+    let import = "import brilcalc --prescales p.csv -o out --force";
+    for (options, weight) in [
+        ("--drop HLT_C", 1.6),
+        ("--path HLT_A HLT_B --seed HLT_?=L1_X", 2.0),
+        ("--drop HLT_C --seed *=L1_X --no-counters", 1.6),
+    ] {
+        folder.run(&format!("{import} {options}")).success();
+        let weighed = folder.run("weigh out/setup.trg nano.csv --runs out/runs.csv");
+        assert_eq!(weighed.weights(), [weight], "{options}");
+    }
+    folder
+        .run(&format!("{import} --absent unknown"))
+        .fails("1 run with unknown prescales: 8");
+}
+
+#[test]
+fn a_map_of_simulation_may_have_a_file_of_its_own() {
+    let maps = |value, error| {
+        let map = |name, data| format!(r#"{{"name": "{name}", "inputs": [], "data": {data}}}"#);
+        format!(
+            r#"{{"schema_version": 2, "corrections": [{}, {}]}}"#,
+            map("e", value),
+            map("d", error)
+        )
+    };
+    let folder = Folder::new()
+        .with("data.json", &maps(0.5, 0.1))
+        .with("mc.json", &maps(0.6, 0.2));
+    let printed = folder
+        .run("import correctionlib data.json --name e --error d --mc-file mc.json")
+        .success();
+    let lets = "let e_data = measured(0.5, 0.1);\nlet e_mc = measured(0.6, 0.2);\nlet e = data_mc(e_data, e_mc);\n";
+    assert!(printed.stdout.ends_with(lets), "{}", printed.stdout);
 }

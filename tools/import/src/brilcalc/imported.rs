@@ -5,64 +5,29 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::coverage::{Coverage, Share};
-use super::layout::Layout;
-use super::prescales::{Item, Setting};
-use super::{LUMI_UNIT, setup};
-use crate::text::{list, number, rounded};
-use crate::{ImportError, ImportErrorKind::*};
 use unprescale_engine::Mask;
 use unprescale_engine::text::{AlignedRows, count_of};
 use unprescale_io::AtomicFile;
 
-/// Digits of a row's luminosity: more than were measured, and fewer than show the rounding of a sum.
-const LUMI_DIGITS: usize = 13;
-const PATHS_IN_NOTE: usize = 10;
+use super::effective::Effective;
+use super::portion::LUMI_UNIT;
+use crate::error::{ImportError, ImportErrorKind::*};
+use crate::text::rounded;
 
 /// A setup, its run table, and the mask of the blocks whose luminosity the table holds.
 #[derive(Debug, Clone)]
 pub struct Imported {
-    setup: String,
-    run_table: String,
-    mask: Mask,
-    lumi: f64,
-    effective_lumi: Vec<(String, f64)>,
-    notes: Vec<String>,
+    pub(super) setup: String,
+    pub(super) run_table: String,
+    pub(super) mask: Mask,
+    pub(super) lumi: Option<f64>,
+    pub(super) effective_lumi: Vec<Effective>,
+    pub(super) notes: Vec<String>,
     /// The tables that were read, which are never overwritten.
-    inputs: Vec<PathBuf>,
+    pub(super) inputs: Vec<PathBuf>,
 }
 
 impl Imported {
-    pub(super) fn new(layout: &Layout, coverage: Coverage, inputs: Vec<PathBuf>) -> Self {
-        let Coverage {
-            shares,
-            mask,
-            mut notes,
-        } = coverage;
-        let effective_lumi = layout.chains.iter().map(|chain| {
-            let effective = |share: &Share| {
-                Some(share.lumi * share.stretch.menu.as_ref()?.path(chain.path)?.probability())
-            };
-            (
-                layout.names[&chain.path].clone(),
-                shares
-                    .iter()
-                    .filter_map(effective)
-                    .fold(0.0, |sum, lumi| sum + lumi),
-            )
-        });
-        notes.extend(path_notes(layout, &shares));
-        Self {
-            setup: setup::text(layout),
-            run_table: run_table(layout, &shares),
-            mask,
-            lumi: shares.iter().map(|share| share.lumi).sum(),
-            effective_lumi: effective_lumi.collect(),
-            notes,
-            inputs,
-        }
-    }
-
     /// The text of `setup.trg`.
     pub fn setup(&self) -> &str {
         &self.setup
@@ -78,16 +43,14 @@ impl Imported {
         &self.mask
     }
 
-    /// The luminosity of the run table, in [`LUMI_UNIT`].
-    pub fn lumi(&self) -> f64 {
+    /// The luminosity of the run table, in [`LUMI_UNIT`], if any was given.
+    pub fn lumi(&self) -> Option<f64> {
         self.lumi
     }
 
-    /// Each path, with the luminosity that its prescales leave, in [`LUMI_UNIT`].
-    pub fn effective_lumi(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.effective_lumi
-            .iter()
-            .map(|(path, lumi)| (path.as_str(), *lumi))
+    /// The luminosity that each path's prescales leave. It is empty in an import without luminosity.
+    pub fn effective_lumi(&self) -> &[Effective] {
+        &self.effective_lumi
     }
 
     /// What was left out, assumed or approximated, a sentence each.
@@ -98,19 +61,40 @@ impl Imported {
     /// The totals and each path's effective luminosity, for people to read.
     pub fn summary(&self) -> String {
         let runs: BTreeSet<_> = self.mask.ranges().map(|(run, _)| run).collect();
-        let mut table = AlignedRows::default();
-        table.row(["path".into(), format!("effective luminosity ({LUMI_UNIT})")]);
-        for (path, lumi) in self.effective_lumi() {
-            table.row([path.into(), rounded(lumi, 7)]);
-        }
         let rows = self.run_table.lines().skip(1).count();
         let (runs, rows) = (
             count_of(runs.len() as u64, "run"),
             count_of(rows as u64, "row"),
         );
+        let Some(lumi) = self.lumi else {
+            return format!(
+                "{runs}, {rows}, no luminosity: averages and cross sections need --lumi\n"
+            );
+        };
+        let is_guessed = |path: &Effective| path.least < path.most;
+        let mut table = AlignedRows::default();
+        let bounds = self
+            .effective_lumi
+            .iter()
+            .any(is_guessed)
+            .then(|| "the files allow".into());
+        table.row(
+            ["path".into(), format!("effective luminosity ({LUMI_UNIT})")]
+                .into_iter()
+                .chain(bounds),
+        );
+        for path in &self.effective_lumi {
+            let bounds = is_guessed(path)
+                .then(|| format!("{} to {}", rounded(path.least, 7), rounded(path.most, 7)));
+            table.row(
+                [path.path.clone(), rounded(path.lumi, 7)]
+                    .into_iter()
+                    .chain(bounds),
+            );
+        }
         format!(
             "{runs}, {rows}, {} {LUMI_UNIT} recorded\n{table}",
-            rounded(self.lumi, 7)
+            rounded(lumi, 7)
         )
     }
 
@@ -150,79 +134,4 @@ impl Imported {
             .into_iter()
             .try_for_each(|(path, file)| file.commit().map_err(|error| failed(path, error)))
     }
-}
-
-fn run_table(layout: &Layout, shares: &[Share]) -> String {
-    let columns = layout.columns();
-    let mut text = format!("run,block,lumi,{}\n", columns.join(","));
-    // Where prescales are unknown all is disabled, so that an event that gets past the mask is invalid.
-    let prescales = |share: &Share| {
-        share
-            .stretch
-            .menu
-            .as_ref()
-            .map_or_else(|| vec![0.0; columns.len()], |menu| layout.prescales(menu))
-    };
-    let mut rows = shares
-        .iter()
-        .map(|share| (share, prescales(share)))
-        .peekable();
-    while let Some((&Share { stretch, mut lumi }, values)) = rows.next() {
-        while let Some((same, _)) =
-            rows.next_if(|(next, others)| next.stretch.run == stretch.run && *others == values)
-        {
-            lumi += same.lumi;
-        }
-        text += &format!(
-            "{},{},{}",
-            stretch.run,
-            stretch.first,
-            rounded(lumi, LUMI_DIGITS)
-        );
-        text.extend(
-            values
-                .into_iter()
-                .flat_map(|value| [",".into(), number(value)]),
-        );
-        text.push('\n');
-    }
-    text
-}
-
-fn path_notes(layout: &Layout, shares: &[Share]) -> Vec<String> {
-    let menus: Vec<_> = shares
-        .iter()
-        .filter_map(|share| share.stretch.menu.as_ref())
-        .collect();
-    let note = |applies: &dyn Fn(Option<&Setting>) -> bool, text: &str| {
-        let chains = layout
-            .chains
-            .iter()
-            .filter(|chain| menus.iter().any(|menu| applies(menu.path(chain.path))));
-        let paths = list(
-            chains.map(|chain| &layout.names[&chain.path]),
-            PATHS_IN_NOTE,
-        );
-        (!paths.is_empty()).then(|| format!("{paths}: {text}"))
-    };
-    let is_unnamed = |&(seed, _): &(usize, f64)| matches!(layout.items[seed], Item::UnnamedSeed(_));
-    let notes = [
-        note(
-            &|setting| setting.is_none(),
-            "absent from some runs, and disabled there",
-        ),
-        note(
-            &|setting| setting.is_some_and(|setting| setting.seeds.iter().any(is_unnamed)),
-            "the files list no seeds; each path is assumed to have one seed of its own, whose prescale is the total \
-            over the HLT's. That is wrong if paths share a prescaled seed, or if one has several",
-        ),
-        note(
-            &|setting| setting.is_some_and(|setting| setting.needs_all && setting.seeds.len() == 1),
-            "an AND lists one seed, and is read so. brilcalc omits masked seeds, and with one the path could not fire",
-        ),
-        layout.dataset.as_ref().map(|_| {
-            "all paths are assumed to feed one dataset, whose prescale is one decision".into()
-        }),
-    ];
-    notes.into_iter().flatten().collect()
 }

@@ -1,18 +1,21 @@
 //! Finds one chain for each path that is right in every stretch, and the items that the chains need.
 //!
-//! In a stretch, a path's seeds are alternatives: one for each seed of an `OR`, or a single one for an `AND`. The chain
-//! lists every alternative that the path ever has. Usually one that does not apply is silent, because one of its seeds
-//! is disabled or feeds no path. But a seed that leaves a path may stay on another, and it must remain one item to remain
-//! one random decision. A second chain for the path is no way out, since events have no L1 bits to tell the two apart.
-//! So such an alternative is joined by `&&` to a switch: an item with prescale 1 where it applies and 0 elsewhere.
+//! A setup holds for all runs, but a path's seeds change. So its chain lists every alternative that the path ever has: each
+//! seed of an `OR`, or all seeds of an `AND` together. Usually one that does not apply is silent, because one of its seeds is
+//! disabled or feeds no path.
+//!
+//! But a seed that leaves a path may stay on another, and it must remain one item to remain one random decision. A second
+//! chain for the path is no way out, since events have no L1 bits to tell the two apart. So such an alternative is joined by
+//! `&&` to a switch: an item with prescale 1 where it applies and 0 elsewhere.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::counters::Counters;
 use super::coverage::Share;
+use super::limits::{MAX_ITEMS, MAX_PRESCALES, within};
 use super::prescales::{Item, ItemId, Prescales, Setting};
 use super::stretch::Menu;
-use super::{MAX_ITEMS, MAX_PRESCALES, within};
-use crate::ImportError;
+use crate::error::ImportError;
 use crate::text::{Names, natural_key};
 
 pub struct Layout<'a> {
@@ -24,15 +27,20 @@ pub struct Layout<'a> {
     pub chains: Vec<Chain>,
     /// The item for the dataset's prescale, unless that is always 1.
     pub dataset: Option<String>,
+    /// Nothing if the user wants none. It numbers the paths as `chains` does.
+    pub counters: Option<Counters>,
 }
 
 pub struct Chain {
     pub name: String,
     pub path: ItemId,
     pub alternatives: Vec<Alternative>,
+    /// The name of the path's stand-in, for each set of counters in which it has one.
+    pub stand_ins: BTreeMap<usize, String>,
 }
 
 /// Seeds that start a path if all are kept.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Alternative {
     /// Sorted by item.
     seeds: Vec<ItemId>,
@@ -65,10 +73,14 @@ impl Alternative {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(prescales: &'a Prescales, shares: &[Share]) -> Result<Self, ImportError> {
+    pub fn new(
+        prescales: &'a Prescales,
+        shares: &[Share],
+        with_counters: bool,
+    ) -> Result<Self, ImportError> {
         let menus: Vec<_> = shares
             .iter()
-            .filter_map(|share| share.stretch.menu.as_ref())
+            .filter_map(|share| share.stretch.menu())
             .collect();
         let mut layout = Self {
             items: &prescales.items,
@@ -76,8 +88,9 @@ impl<'a> Layout<'a> {
             seeds: Vec::new(),
             chains: Vec::new(),
             dataset: None,
+            counters: None,
         };
-        layout.collect_chains(&menus);
+        layout.collect_chains(prescales.paths(), &menus);
         let width: usize = layout
             .alternatives()
             .map(|alternative| alternative.seeds.len() + 1)
@@ -96,16 +109,22 @@ impl<'a> Layout<'a> {
             .any(|menu| menu.dataset != 1.0)
             .then(|| names.claim("dataset"));
         layout.add_switches(&menus, &mut names);
-        within(layout.columns().len(), MAX_ITEMS, "item")?;
+        if with_counters {
+            layout.add_counters(&menus, &mut names);
+        }
+        let columns = layout.columns().len();
+        within(columns, MAX_ITEMS, "item")?;
+        within(
+            shares.len().saturating_mul(columns),
+            MAX_PRESCALES,
+            "prescale",
+        )?;
         Ok(layout)
     }
 
-    fn collect_chains(&mut self, menus: &[&Menu]) {
-        let paths = (0..)
-            .zip(self.items)
-            .filter(|(_, item)| matches!(item, Item::Path(_)));
+    fn collect_chains(&mut self, paths: impl Iterator<Item = ItemId>, menus: &[&Menu]) {
         let mut found: BTreeMap<_, BTreeSet<Vec<_>>> =
-            paths.map(|(path, _)| (path, BTreeSet::new())).collect();
+            paths.map(|path| (path, BTreeSet::new())).collect();
         for &(path, setting) in menus.iter().flat_map(|menu| menu.paths()) {
             let seeds: Vec<_> = setting.seeds.iter().map(|&(seed, _)| seed).collect();
             let size = if setting.needs_all {
@@ -136,6 +155,7 @@ impl<'a> Layout<'a> {
                 name: String::new(),
                 path,
                 alternatives,
+                stand_ins: BTreeMap::new(),
             });
         }
         self.chains
@@ -176,6 +196,7 @@ impl<'a> Layout<'a> {
             name,
             path,
             alternatives,
+            ..
         } in &mut chains
         {
             for alternative in alternatives {
@@ -186,6 +207,61 @@ impl<'a> Layout<'a> {
             }
         }
         self.chains = chains;
+    }
+
+    fn add_counters(&mut self, menus: &[&Menu], names: &mut Names) {
+        let paths = self.chains.iter().map(|chain| chain.path).collect();
+        let seeds: Vec<_> = self
+            .chains
+            .iter()
+            .map(|chain| Some(&chain.alternatives).filter(|all| !all.is_empty()))
+            .collect();
+        let counters = Counters::new(paths, &seeds, menus);
+        for (index, set) in counters
+            .sets
+            .iter()
+            .enumerate()
+            .filter(|(_, set)| set.has_stand_ins)
+        {
+            for &path in &set.paths {
+                let chain = &mut self.chains[path];
+                chain
+                    .stand_ins
+                    .insert(index, names.claim(&format!("{}_in_step", chain.name)));
+            }
+        }
+        self.counters = Some(counters);
+    }
+
+    /// The members of each `counter`.
+    pub fn counter_members(&self) -> impl Iterator<Item = Vec<&str>> {
+        let sets = self.counters.iter().flat_map(|counters| &counters.sets);
+        sets.enumerate().map(|(index, set)| {
+            let chains = set.paths.iter().map(|&path| &self.chains[path]);
+            chains
+                .map(|chain| {
+                    chain
+                        .stand_ins
+                        .get(&index)
+                        .unwrap_or(&self.names[&chain.path])
+                        .as_str()
+                })
+                .collect()
+        })
+    }
+
+    pub fn stand_ins(&self) -> impl Iterator<Item = &str> {
+        self.chains
+            .iter()
+            .flat_map(|chain| chain.stand_ins.values().map(String::as_str))
+    }
+
+    /// The chains that a seed ever feeds.
+    pub fn users(&self, seed: ItemId) -> impl Iterator<Item = &Chain> {
+        let lists = move |alternative: &Alternative| alternative.seeds.contains(&seed);
+        self.chains
+            .iter()
+            .filter(move |chain| chain.alternatives.iter().any(lists))
     }
 
     /// An order that does not depend on the order of the files.
@@ -226,7 +302,8 @@ impl<'a> Layout<'a> {
             .chains
             .iter()
             .map(|chain| self.names[&chain.path].as_str());
-        seeds
+        self.stand_ins()
+            .chain(seeds)
             .chain(self.switches().map(|(name, ..)| name))
             .chain(self.dataset.as_deref())
             .chain(paths)
@@ -241,11 +318,33 @@ impl<'a> Layout<'a> {
                 .is_some_and(|setting| alternative.applies(setting))
                 .into()
         });
-        let paths = self
+        let mut paths: Vec<_> = self
             .chains
             .iter()
-            .map(|chain| menu.path(chain.path).map_or(0.0, |setting| setting.hlt));
-        seeds
+            .map(|chain| menu.path(chain.path).map_or(0.0, |setting| setting.hlt))
+            .collect();
+        let mut set_of = vec![None; paths.len()];
+        for (set, group) in self
+            .counters
+            .iter()
+            .flat_map(|counters| counters.in_step(menu))
+        {
+            group.into_iter().for_each(|path| set_of[path] = Some(set));
+        }
+        let mut stand_ins = Vec::new();
+        for ((chain, own), counts_with) in self.chains.iter().zip(&mut paths).zip(set_of) {
+            let prescale = |&set: &usize| {
+                if counts_with == Some(set) {
+                    std::mem::replace(own, 1.0)
+                } else {
+                    1.0
+                }
+            };
+            stand_ins.extend(chain.stand_ins.keys().map(prescale));
+        }
+        stand_ins
+            .into_iter()
+            .chain(seeds)
             .chain(switches)
             .chain(self.dataset.as_ref().map(|_| menu.dataset))
             .chain(paths)

@@ -1,9 +1,17 @@
-//! The rows of `brilcalc lumi`.
+//! Reads the output of `brilcalc lumi`: its rows, and the comments that name its tags and its blocks of unknown dead time.
+//!
+//! Files may overlap, in different units and so with different digits. Rows for one block must agree as far as both are
+//! printed, and the more precise one is kept. An impossible value is an error only if its block turns out to be used.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::limits::{MAX_ROWS, within};
+use super::options::without_version;
+use super::portion::LUMI_UNIT;
 use super::table::{Origin, Row};
-use super::{LUMI_UNIT, MAX_ROWS, within};
-use crate::text::{quoted, rounded};
-use crate::{ImportError, ImportErrorKind::*};
+use crate::error::{ImportError, ImportErrorKind::*};
+use crate::text::{quoted, rounded, shortened};
 
 /// brilcalc's two spellings of each unit, and the unit in [`LUMI_UNIT`].
 const UNITS: [(&str, &str, f64); 8] = [
@@ -17,16 +25,24 @@ const UNITS: [(&str, &str, f64); 8] = [
     ("/ab", "1e42/cm2", 1e6),
 ];
 
-/// Two files may differ by this share, for the rounding of a unit's conversion.
-const AGREEMENT: f64 = 1e-9;
+/// The share by which the conversion of a unit, or a spreadsheet, may have moved a value.
+const CONVERSION: f64 = 1e-9;
 
 /// The recorded luminosity of a run or block.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Record {
     pub run: u32,
     pub extent: Extent,
-    /// In [`LUMI_UNIT`].
+    /// In [`LUMI_UNIT`]. It is 0 if the value is impossible.
     pub lumi: f64,
+    /// The worth of the last printed digit.
+    digit: f64,
+    /// What is wrong with an impossible value.
+    pub fault: Option<Box<ImportError>>,
+    /// The path by whose prescales brilcalc has divided it.
+    pub path: Option<Arc<str>>,
+    /// The tags of its calibration, as the file gives them.
+    pub tags: Option<Arc<str>>,
     pub origin: Origin,
 }
 
@@ -45,9 +61,71 @@ pub struct Lumi {
     pub records: Vec<Record>,
     /// The units of the files.
     pub units: Vec<&'static str>,
+    /// Runs and blocks in which data was taken, and for which brilcalc prints 0 because it lacks the dead time.
+    pub unknown_dead_time: BTreeSet<(u32, u32)>,
+    /// What the comments of the present file have said so far.
+    tags: Option<Arc<str>>,
+    in_dead_time_list: bool,
+}
+
+impl Record {
+    /// How far the true value may be from the printed one.
+    pub fn margin(&self) -> f64 {
+        self.digit / 2.0 + CONVERSION * self.lumi
+    }
+
+    /// The block, or nothing for a whole run.
+    pub fn block(&self) -> Option<u32> {
+        match self.extent {
+            Extent::Block(block) => Some(block),
+            Extent::Run { .. } => None,
+        }
+    }
+
+    pub fn place(&self) -> String {
+        match self.block() {
+            Some(block) => format!("block {block} of run {}", self.run),
+            None => format!("run {}", self.run),
+        }
+    }
+
+    pub fn value(&self) -> String {
+        format!("{} {LUMI_UNIT} ({})", rounded(self.lumi, 10), self.origin)
+    }
 }
 
 impl Lumi {
+    pub fn start_file(&mut self) {
+        (self.tags, self.in_dead_time_list) = (None, false);
+    }
+
+    /// Takes a comment, without its `#`.
+    pub fn comment(&mut self, text: &str) -> Result<(), ImportError> {
+        if self.in_dead_time_list && text.starts_with(|c: char| c.is_ascii_digit()) {
+            // A run and Python's list of its blocks, in which NumPy may write `np.int64(2)`.
+            let words = text.split(|c: char| !c.is_ascii_alphanumeric());
+            let mut numbers = words.filter_map(|word| word.trim_end_matches('L').parse().ok());
+            if let Some(run) = numbers.next() {
+                for block in numbers {
+                    self.unknown_dead_time.insert((run, block));
+                    within(self.unknown_dead_time.len(), MAX_ROWS, "row")?;
+                }
+            }
+            return Ok(());
+        }
+        self.in_dead_time_list = text.starts_with("WARN: unknown deadtime");
+        if let Some(rest) = text.strip_prefix("Data tag") {
+            let (data, norm) = rest.split_once("Norm tag").unwrap_or((rest, ""));
+            let [data, norm] = [data, norm]
+                .map(|tag| shortened(tag.trim_matches([' ', ':', ',', ';', '\t', '"'])));
+            self.tags = Some(match &*norm {
+                "" | "None" => format!("data tag {data}").into(),
+                _ => format!("data tag {data} and norm tag {norm}").into(),
+            });
+        }
+        Ok(())
+    }
+
     pub fn add(&mut self, row: &Row) -> Result<(), ImportError> {
         let (Some(run), Some((column, recorded))) = (
             row.get("run:fill"),
@@ -57,20 +135,18 @@ impl Lumi {
                 "not a table of `brilcalc lumi`, which has `run:fill` and `recorded` columns",
             ));
         };
-        if row.get("hltpath").is_some() {
-            return Err(Input
-                .because("this luminosity is already divided by a path's prescales; run `brilcalc lumi` without --hltpath"));
-        }
         let run = pair(row, "run:fill", run)?.0;
-        let lumi = row.number("recorded", recorded)? * self.unit(column)?;
+        let path = row
+            .get("hltpath")
+            .map(|path| without_version(&path.replace('\n', "")).into());
         let extent = match (row.get("ls"), row.get("nls"), row.get("ncms")) {
             (Some(blocks), ..) => match pair(row, "ls", blocks)?.1 {
                 // The beams collided, but no data was taken.
                 0 => return Ok(()),
                 block => Extent::Block(block),
             },
-            (None, Some(blocks), Some(taken)) => Extent::Run {
-                blocks: row.whole("nls", blocks)?,
+            (None, blocks, Some(taken)) if blocks.is_some() || path.is_some() => Extent::Run {
+                blocks: row.whole("nls", blocks.unwrap_or(taken))?,
                 taken: row.whole("ncms", taken)?,
             },
             _ => {
@@ -79,17 +155,24 @@ impl Lumi {
                 );
             }
         };
+        let (printed, unit) = (row.signed("recorded", recorded)?, self.unit(column)?);
+        let lumi = printed * unit;
         // Sums of the most rows stay finite.
-        if !(lumi * 2.0 * MAX_ROWS as f64).is_finite() {
-            return Err(Input.because(format_args!(
-                "{} is too large for a luminosity",
+        let fault = (lumi < 0.0 || !(lumi * 2.0 * MAX_ROWS as f64).is_finite()).then(|| {
+            let cause = format!(
+                "{} is negative, too large or no number; leave it out of the mask, or use another norm tag",
                 quoted(recorded)
-            )));
-        }
+            );
+            Box::new(Input.because(cause).at("recorded").at(row.origin))
+        });
         self.records.push(Record {
             run,
             extent,
-            lumi,
+            lumi: if fault.is_some() { 0.0 } else { lumi.abs() },
+            digit: last_digit(recorded, printed) * unit,
+            fault,
+            path,
+            tags: self.tags.clone(),
             origin: row.origin.clone(),
         });
         within(self.records.len(), MAX_ROWS, "row")
@@ -115,41 +198,55 @@ impl Lumi {
         Ok(factor)
     }
 
-    /// Sorts the records, and counts once what several files hold.
+    /// Sorts the records by path, run and block, and counts once what several files hold.
     pub fn merge(&mut self) -> Result<(), ImportError> {
-        self.records
-            .sort_by_key(|record| (record.run, record.extent));
-        for [a, b] in self.records.array_windows().filter(|[a, b]| a.run == b.run) {
-            let place = match (a.extent, b.extent) {
-                (Extent::Block(block), Extent::Block(other)) if block == other => {
-                    format!("block {block} of run {}", a.run)
-                }
-                (Extent::Block(_), _) => continue,
-                (_, Extent::Run { .. }) => format!("run {}", a.run),
-                (_, Extent::Block(_)) => {
-                    let cause = format!(
-                        "run {} has luminosity by run ({}) and by block ({})",
-                        a.run, a.origin, b.origin
-                    );
-                    return Err(Contradiction.because(cause));
-                }
-            };
-            if (a.lumi - b.lumi).abs() > AGREEMENT * a.lumi || a.extent != b.extent {
-                let [a, b] = [a, b].map(|record| {
-                    format!(
-                        "{} {LUMI_UNIT} ({})",
-                        rounded(record.lumi, 10),
-                        record.origin
-                    )
-                });
-                return Err(Contradiction.because(format_args!(
-                    "{place} has two different rows of luminosity: {a} and {b}"
-                )));
-            }
+        fn key(record: &Record) -> (Option<&str>, u32, Option<u32>) {
+            (record.path.as_deref(), record.run, record.block())
         }
         self.records
-            .dedup_by_key(|record| (record.run, record.extent));
-        Ok(())
+            .sort_by(|a, b| key(a).cmp(&key(b)).then(a.digit.total_cmp(&b.digit)));
+        for same in self.records.chunk_by_mut(|a, b| key(a) == key(b)) {
+            let best = &same[0];
+            let differs = |other: &&Record| {
+                (best.lumi - other.lumi).abs() > other.margin() || best.extent != other.extent
+            };
+            if let Some(other) = same.iter().find(differs) {
+                return Err(Contradiction.because(format_args!(
+                    "{} has two different rows of luminosity: {} and {}",
+                    best.place(),
+                    best.value(),
+                    other.value()
+                )));
+            }
+            same[0].fault = same.iter().find_map(|record| record.fault.clone());
+        }
+        self.records.dedup_by(|a, b| key(a) == key(b));
+        let is_mixed =
+            |[a, b]: &&[Record; 2]| (&a.path, a.run) == (&b.path, b.run) && a.block().is_none();
+        match self.records.array_windows().find(is_mixed) {
+            Some([by_run, by_block]) => Err(mixed(by_run, by_block)),
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn mixed(by_run: &Record, by_block: &Record) -> ImportError {
+    Contradiction.because(format_args!(
+        "run {} has luminosity by run ({}) and by block ({})",
+        by_run.run, by_run.origin, by_block.origin
+    ))
+}
+
+/// The worth of the last digit of `text`, which reads as `value`. It works for any decimal mark and grouping.
+fn last_digit(text: &str, value: f64) -> f64 {
+    let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
+    let digits: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+    match digits.parse::<f64>() {
+        // brilcalc prints decimals, so a bare whole number has only lost its zeros.
+        _ if digits.len() == text.len() => 0.0,
+        Ok(0.0) => 0.1_f64.powi(digits.len() as i32 - 1),
+        Ok(whole) if whole.is_finite() && value.is_finite() => value.abs() / whole,
+        _ => 0.0,
     }
 }
 

@@ -1,84 +1,118 @@
 //! Makes a setup, a run table and a mask from the tables of CMS's `brilcalc`.
 //!
 //! ```
-//! use unprescale_import::brilcalc::{Importer, Unmatched};
+//! use unprescale_import::brilcalc::{Importer, Options};
 //!
 //! let prescales = "# run,cmsls,prescidx,totprescval,hltpath/prescval,logic,l1bit/prescval\n\
 //!                  7,1,0,40,HLT_Jet40_v2/4,ONE,L1_Jet20/10\n";
 //! let lumi = "#run:fill,ls,recorded(/pb)\n7:1,1:1,30\n7:1,2:2,50\n";
 //!
-//! let mut importer = Importer::new();
+//! let mut importer = Importer::new(Options::default());
 //! importer.add_prescales("prescales.csv", prescales.as_bytes())?;
 //! importer.add_lumi("lumi.csv", lumi.as_bytes())?;
-//! let imported = importer.finish(None, Unmatched::Refuse)?;
+//! let imported = importer.finish(None)?;
 //! assert_eq!(imported.run_table(), "run,block,lumi,L1_Jet20,HLT_Jet40\n7,1,80,10,4\n");
-//! assert_eq!(imported.effective_lumi().collect::<Vec<_>>(), [("HLT_Jet40", 2.0)]);
+//! assert_eq!(imported.effective_lumi()[0].lumi, 2.0);
 //! # Ok::<(), unprescale_import::ImportError>(())
 //! ```
+//!
+//! The files are read into entries of prescales and records of luminosity. Runs are cut into stretches in which no prescale
+//! changes, and each stretch gets its luminosity. Then one set of items and chains is found that is right in every stretch.
+//! Whatever had to be assumed on the way becomes a note.
 
+mod by_path;
+mod counters;
 mod coverage;
+mod effective;
 mod imported;
 mod layout;
+mod limits;
 mod lumi;
+mod notes;
+mod options;
+mod pieces;
+mod portion;
 mod prescales;
+mod run_table;
+mod seeds;
 mod setup;
 mod stretch;
 mod table;
+mod totals;
+mod trg;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{
-    ImportError,
-    ImportErrorKind::{Input, Io},
-};
+use unprescale_compiler::printable::printable;
+use unprescale_engine::Mask;
+
+use crate::error::{ImportError, ImportErrorKind::*};
+use crate::text::list;
+use by_path::ByPath;
+pub use effective::Effective;
 pub use imported::Imported;
 use layout::Layout;
 use lumi::Lumi;
+use notes::Notes;
+pub use options::{Absent, Options, Unmatched};
+pub use portion::LUMI_UNIT;
 use prescales::Prescales;
-use unprescale_engine::Mask;
-use unprescale_engine::text::count_of;
+use table::Line;
 
-/// The unit of every luminosity that an import gives.
-pub const LUMI_UNIT: &str = "/pb";
-
-/// The longest line. One of `brilcalc lumi --xing` has about 100 kB.
-const MAX_LINE_BYTES: usize = 1 << 20;
-/// The largest file. A year's luminosity by block has about 30 MB.
-const MAX_FILE_BYTES: u64 = 256 << 20;
-/// The most rows of all prescale files, and of all luminosity files.
-const MAX_ROWS: usize = 5_000_000;
-/// The most paths and seeds.
-const MAX_ITEMS: usize = 10_000;
-/// The most prescales, counted in each stretch of blocks between two changes.
-const MAX_PRESCALES: usize = 30_000_000;
-
-/// What to do about runs that have luminosity and no prescales, or the reverse.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Unmatched {
-    /// Fail with a list of them.
-    Refuse,
-    /// Leave them out, and note the luminosity lost.
-    Skip,
-}
+const FILES_IN_NOTE: usize = 10;
 
 /// Collects files. Their order does not matter, and they may overlap where they agree.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Importer {
+    options: Options,
     prescales: Prescales,
+    prescale_files: Files,
     lumi: Lumi,
+    lumi_files: Files,
     inputs: Vec<PathBuf>,
+}
+
+/// The files of one kind that have been read.
+#[derive(Debug, Default)]
+struct Files {
+    have_rows: bool,
+    /// brilcalc leaves a file without rows for a run whose menu lacks the path.
+    empty: Vec<String>,
+}
+
+impl Files {
+    fn add(&mut self, name: &str, has_rows: bool) {
+        self.have_rows |= has_rows;
+        self.empty.extend((!has_rows).then(|| name.into()));
+    }
+
+    /// A note on the files without rows, or an error if they are all.
+    fn check(&self) -> Result<Option<String>, ImportError> {
+        let names = list(&self.empty, FILES_IN_NOTE);
+        match (self.empty.is_empty(), self.have_rows) {
+            (true, _) => Ok(None),
+            (false, true) => Ok(Some(format!("no rows in {names}"))),
+            (false, false) => Err(Input.because("the table has no rows").at(names)),
+        }
+    }
 }
 
 impl Importer {
     /// An importer that has read nothing.
-    pub fn new() -> Self {
-        Self::default()
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            prescales: Prescales::default(),
+            prescale_files: Files::default(),
+            lumi: Lumi::default(),
+            lumi_files: Files::default(),
+            inputs: Vec::new(),
+        }
     }
 
-    /// Reads a file of `brilcalc trg --prescale --hltpath`.
+    /// Reads a file of `brilcalc trg --prescale --hltpath`, or a correctionlib file of total prescales.
     pub fn read_prescales(&mut self, path: impl AsRef<Path>) -> Result<(), ImportError> {
         let (name, file) = self.open(path.as_ref())?;
         self.add_prescales(&name, file)
@@ -92,42 +126,116 @@ impl Importer {
 
     /// [`read_prescales`](Self::read_prescales) for bytes or a stream. Messages call it `name`.
     pub fn add_prescales(&mut self, name: &str, source: impl Read) -> Result<(), ImportError> {
-        table::read(name, source, |row| self.prescales.add(row))
+        let bytes = table::load(source).map_err(|error| error.at(name))?;
+        let has_rows = if table::is_json(&bytes) {
+            totals::add(&mut self.prescales, name, &bytes, &self.options)
+                .map_err(|error| error.at(name))?;
+            true
+        } else {
+            table::read(name, &bytes, |line| match line {
+                Line::Row(row) => trg::add(&mut self.prescales, &row, &self.options),
+                Line::Comment(_) => Ok(()),
+            })?
+        };
+        self.prescale_files.add(name, has_rows);
+        Ok(())
     }
 
     /// [`read_lumi`](Self::read_lumi) for bytes or a stream. Messages call it `name`.
     pub fn add_lumi(&mut self, name: &str, source: impl Read) -> Result<(), ImportError> {
-        table::read(name, source, |row| self.lumi.add(row))
+        let bytes = table::load(source).map_err(|error| error.at(name))?;
+        self.lumi.start_file();
+        let has_rows = table::read(name, &bytes, |line| match line {
+            Line::Row(row) => self.lumi.add(&row),
+            Line::Comment(text) => self.lumi.comment(text),
+        })?;
+        self.lumi_files.add(name, has_rows);
+        Ok(())
     }
 
     /// Joins prescales and luminosity over the blocks of `certified`, which luminosity by run cannot do without.
-    pub fn finish(
-        mut self,
-        certified: Option<&Mask>,
-        unmatched: Unmatched,
-    ) -> Result<Imported, ImportError> {
-        self.prescales.merge()?;
-        self.lumi.merge()?;
-        let stretches = stretch::cut(&self.prescales)?;
-        let coverage = coverage::join(&stretches, &self.lumi, certified, unmatched)?;
-        let layout = Layout::new(&self.prescales, &coverage.shares)?;
-        Ok(Imported::new(&layout, coverage, self.inputs))
+    pub fn finish(self, certified: Option<&Mask>) -> Result<Imported, ImportError> {
+        let Self {
+            options,
+            mut prescales,
+            prescale_files,
+            mut lumi,
+            lumi_files,
+            inputs,
+        } = self;
+        let mut on_files: Vec<_> = [prescale_files.check()?, lumi_files.check()?]
+            .into_iter()
+            .flatten()
+            .collect();
+        lumi.merge()?;
+        let by_path = ByPath::split_off(&mut lumi.records);
+        let derived = !prescale_files.have_rows;
+        if derived {
+            if by_path.is_empty() {
+                return Err(Input.because("no prescales: give --prescales, or the luminosity of `brilcalc lumi --hltpath`"));
+            }
+            by_path.derive(&lumi.records, &mut prescales, &options)?;
+            on_files.push(DERIVED.into());
+        } else if by_path.reference.is_none() && !by_path.is_empty() {
+            on_files
+                .push("luminosity by path is not used, since the plain one is given too".into());
+        }
+        options.check(prescales.path_names())?;
+        if prescales.paths().next().is_none() {
+            return Err(Choice.because("no path is left to import"));
+        }
+        prescales.merge()?;
+
+        let named = seeds::named(&mut prescales, &options)?;
+        seeds::replace(&mut prescales, &named);
+        let mut stretches = stretch::cut(&prescales, options.absent)?;
+        let guessed = seeds::guessed(&prescales.items, &stretches);
+        if !guessed.is_empty() {
+            seeds::replace(&mut prescales, &guessed);
+            stretches = stretch::cut(&prescales, options.absent)?;
+        }
+        let lumi = lumi_files.have_rows.then_some(&lumi);
+        let coverage = coverage::join(&stretches, lumi, certified, options.unmatched)?;
+        let layout = Layout::new(&prescales, &coverage.shares, !options.no_counters)?;
+
+        let paths = layout
+            .chains
+            .iter()
+            .map(|chain| (chain.path, layout.names[&chain.path].as_str()));
+        let (effective_lumi, shared) = effective::of(paths, &coverage);
+        let mut notes = Notes::new(&layout, &coverage);
+        if let Some(reference) = &by_path.reference {
+            notes.on_reference(reference, derived)?;
+        }
+        notes.on_sharing(&effective_lumi, &shared);
+        notes.on_prescales(&guessed);
+        let notes: Vec<_> = on_files
+            .iter()
+            .chain(&notes.notes)
+            .map(|note| printable(note))
+            .collect();
+        Ok(Imported {
+            setup: setup::text(&layout, &coverage, &notes),
+            run_table: run_table::text(&layout, &coverage),
+            lumi: lumi.map(|_| coverage.lumi),
+            effective_lumi: if lumi.is_some() {
+                effective_lumi
+            } else {
+                Vec::new()
+            },
+            mask: coverage.mask,
+            notes,
+            inputs,
+        })
     }
 
     fn open(&mut self, path: &Path) -> Result<(String, File), ImportError> {
-        let name = path.display().to_string();
+        let name = printable(&path.display().to_string());
         let file = File::open(path).map_err(|error| Io.because(error).at(&name))?;
         self.inputs.push(path.into());
         Ok((name, file))
     }
 }
 
-fn within(count: usize, limit: usize, noun: &str) -> Result<(), ImportError> {
-    if count > limit {
-        return Err(Input.because(format_args!(
-            "the files hold more than the limit of {}",
-            count_of(limit as u64, noun)
-        )));
-    }
-    Ok(())
-}
+const DERIVED: &str = "each total prescale is the recorded luminosity over the path's, and disabled where the path has none. \
+    With luminosity by run it is a mean, which is right for averaged Exclusion and Division, but not for single blocks";

@@ -1,19 +1,19 @@
-//! The rows of `brilcalc trg --prescale --hltpath`.
+//! What the files say of each path's prescales, whatever their format.
+//!
+//! Files come in any order, overlap, and differ in detail: some list each seed, and some give only a total. So all become
+//! entries of one kind, which are sorted at the end. Of entries for one path and block the most detailed is kept, and the
+//! others must agree with it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::table::{Origin, Row};
-use super::{MAX_ITEMS, MAX_ROWS, within};
+use super::limits::{MAX_ITEMS, MAX_ROWS, within};
+use super::options::{Options, without_version};
+use super::table::Origin;
+use crate::error::{ImportError, ImportErrorKind::*};
 use crate::text::{MAX_NAME_BYTES, is_name, quoted};
-use crate::{ImportError, ImportErrorKind::*};
-
-const TOTAL: &str = "totprescval";
-const DATASET: &str = "dataset prescval";
-const PATH: &str = "hltpath/prescval";
-const SEEDS: &str = "l1bit/prescval";
 
 /// brilcalc rounds each seed's prescale and the total, so a total agrees with its factors only to this share.
-const ROUNDING: f64 = 0.02;
+pub const ROUNDING: f64 = 0.02;
 
 /// An index into [`Prescales::items`].
 pub type ItemId = usize;
@@ -22,6 +22,8 @@ pub type ItemId = usize;
 pub enum Item {
     /// Without its version.
     Path(String),
+    /// The path of a row in which brilcalc knows nothing but the run.
+    UnnamedPath,
     Seed(String),
     /// Stands for all seeds of the path of this name, in a file that lists none.
     UnnamedSeed(String),
@@ -33,9 +35,22 @@ pub struct Entry {
     pub run: u32,
     pub block: u32,
     pub path: ItemId,
-    /// Nothing where brilcalc does not know.
+    /// Nothing where the file does not know.
     pub setting: Option<Setting>,
+    /// The total that the row states, if that is not what its factors give.
+    pub odd_total: Option<f64>,
     pub origin: Origin,
+}
+
+/// How much a file tells of a path's prescales, from the most to the least.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    /// The HLT's, and each seed's by name.
+    Seeds,
+    /// The HLT's and the total.
+    Hlt,
+    /// The total, which is then held as the HLT's.
+    Total,
 }
 
 /// The prescales on one path's way. 0 is disabled.
@@ -47,6 +62,7 @@ pub struct Setting {
     pub seeds: Vec<(ItemId, f64)>,
     /// `AND`, as against `OR` and `ONE`.
     pub needs_all: bool,
+    pub detail: Detail,
 }
 
 #[derive(Debug, Default)]
@@ -54,12 +70,16 @@ pub struct Prescales {
     pub entries: Vec<Entry>,
     pub items: Vec<Item>,
     ids: BTreeMap<Item, ItemId>,
+    /// The paths that the options leave out.
+    left_out: BTreeSet<String>,
 }
 
 impl Item {
     pub fn name(&self) -> &str {
-        let (Self::Path(name) | Self::Seed(name) | Self::UnnamedSeed(name)) = self;
-        name
+        match self {
+            Self::Path(name) | Self::Seed(name) | Self::UnnamedSeed(name) => name,
+            Self::UnnamedPath => "None",
+        }
     }
 }
 
@@ -77,7 +97,7 @@ impl Setting {
     }
 
     /// brilcalc's total without the dataset. Of alternative seeds it counts only the least prescaled.
-    fn total(&self) -> f64 {
+    pub fn total(&self) -> f64 {
         let seeds = self.seeds.iter().map(|&(_, prescale)| prescale);
         self.hlt
             * if self.needs_all {
@@ -86,173 +106,42 @@ impl Setting {
                 seeds.filter(|&p| p > 0.0).reduce(f64::min).unwrap_or(0.0)
             }
     }
+
+    /// Whether a setting of no more detail says the same.
+    fn agrees(&self, other: &Self) -> bool {
+        match other.detail {
+            detail if detail == self.detail => self == other,
+            Detail::Total => close(self.total(), other.total()),
+            _ => self.hlt == other.hlt && close(self.total(), other.total()),
+        }
+    }
 }
 
 impl Prescales {
-    pub fn add(&mut self, row: &Row) -> Result<(), ImportError> {
-        let (Some(run), Some(block), Some(path)) =
-            (row.get("run"), row.get("cmsls"), row.get(PATH))
-        else {
-            return Err(Input.because(format_args!(
-                "not a table of `brilcalc trg --prescale --hltpath`, which has `cmsls` and `{PATH}` columns"
-            )));
-        };
-        let run = row.whole("run", run)?;
-        let path = path.replace('\n', "");
-        let (name, hlt) = path
-            .split_once('/')
-            .map_or((&*path, None), |(name, hlt)| (name, Some(hlt)));
-        let name = without_version(name);
+    /// The item for a path as a file names it, unless the options leave it out.
+    pub fn path(
+        &mut self,
+        written: &str,
+        options: &Options,
+    ) -> Result<Option<ItemId>, ImportError> {
+        let name = without_version(written);
+        if name == Item::UnnamedPath.name() {
+            return self.id(Item::UnnamedPath).map(Some);
+        }
+        if !options.takes(name) {
+            self.left_out.insert(name.into());
+            return Ok(None);
+        }
         if !is_name(name) {
-            return Err(Input
-                .because(format_args!(
-                    "{} cannot be the name of a path",
-                    quoted(name)
-                ))
-                .at(PATH));
-        }
-        // For a run of which it has no prescales, brilcalc writes None, names without numbers and a total of 1.
-        let (block, setting) = match hlt {
-            _ if block == "None" => (0, None),
-            None if block.is_empty() => (0, None),
-            Some(hlt) => (row.whole("cmsls", block)?, self.setting(row, name, hlt)?),
-            None => {
-                return Err(Input
-                    .because(format_args!("{} has no prescale", quoted(&path)))
-                    .at(PATH));
-            }
-        };
-        let path = self.id(Item::Path(name.into()))?;
-        self.entries.push(Entry {
-            run,
-            block,
-            path,
-            setting,
-            origin: row.origin.clone(),
-        });
-        within(self.entries.len(), MAX_ROWS, "row")
-    }
-
-    fn setting(
-        &mut self,
-        row: &Row,
-        path: &str,
-        hlt: &str,
-    ) -> Result<Option<Setting>, ImportError> {
-        let Some(hlt) = prescale(row, PATH, hlt)? else {
-            return Ok(None);
-        };
-        match (
-            row.get("logic"),
-            row.get(SEEDS),
-            row.get(TOTAL),
-            row.get(DATASET),
-        ) {
-            (Some(logic), Some(seeds), total, dataset) => {
-                let Some(mut setting) = self.seeded(row, hlt, logic, seeds)? else {
-                    return Ok(None);
-                };
-                if let Some(dataset) = dataset {
-                    setting.dataset =
-                        dataset_prescale(row, &setting, [total.unwrap_or(""), dataset])?;
-                }
-                Ok(Some(setting))
-            }
-            (None, None, Some(total), None) => self.unseeded(row, path, hlt, total),
-            _ => Err(Input.because(format_args!(
-                "the table needs `logic` and `{SEEDS}`, or `{TOTAL}` alone"
-            ))),
-        }
-    }
-
-    fn seeded(
-        &mut self,
-        row: &Row,
-        hlt: f64,
-        logic: &str,
-        text: &str,
-    ) -> Result<Option<Setting>, ImportError> {
-        let mut setting = Setting {
-            hlt,
-            dataset: 1.0,
-            seeds: Vec::new(),
-            needs_all: false,
-        };
-        match &*logic.to_ascii_uppercase() {
-            "ONE" | "OR" => {}
-            "AND" => setting.needs_all = true,
-            _ if hlt == 0.0 && is_none(logic) => return Ok(Some(setting)),
-            _ if is_none(logic) => {
-                return Err(
-                    Unsupported.because("no logic is given, as when a path's seeds have a NOT")
-                );
-            }
-            _ => {
-                return Err(Input.because(format_args!(
-                    "the logic {} is not ONE, OR or AND",
-                    quoted(logic)
-                )));
-            }
-        }
-        for seed in unwrap_seeds(text).split_whitespace() {
-            let Some((name, value)) = seed.rsplit_once('/').filter(|(name, _)| is_seed_name(name))
-            else {
-                return Err(Input
-                    .because(format_args!(
-                        "{} is not a seed and its prescale",
-                        quoted(seed)
-                    ))
-                    .at(SEEDS));
-            };
-            let Some(value) = prescale(row, SEEDS, value)? else {
-                return Ok(None);
-            };
-            setting
-                .seeds
-                .push((self.id(Item::Seed(name.into()))?, value));
-        }
-        setting.seeds.sort_by_key(|&(seed, _)| seed);
-        setting.seeds.dedup();
-        let count = setting.seeds.len();
-        if (count == 0 && hlt != 0.0) || (count > 1 && logic.eq_ignore_ascii_case("ONE")) {
             return Err(Input.because(format_args!(
-                "the logic is {logic}, and {count} seeds are listed"
+                "{} cannot be the name of a path; --drop leaves it out",
+                quoted(name)
             )));
         }
-        Ok(Some(setting))
+        self.id(Item::Path(name.into())).map(Some)
     }
 
-    /// A row of the five-column form, in which the seeds' share is what the HLT leaves of the total.
-    fn unseeded(
-        &mut self,
-        row: &Row,
-        path: &str,
-        hlt: f64,
-        total: &str,
-    ) -> Result<Option<Setting>, ImportError> {
-        let Some(total) = prescale(row, TOTAL, total)? else {
-            return Ok(None);
-        };
-        if total != 0.0 && (hlt == 0.0 || total < hlt * (1.0 - ROUNDING)) {
-            return Err(Input.because(format_args!(
-                "a total prescale of {total} cannot hold an HLT prescale of {hlt}"
-            )));
-        }
-        let share = if total == 0.0 {
-            0.0
-        } else {
-            (total / hlt).max(1.0)
-        };
-        let seeds = vec![(self.id(Item::UnnamedSeed(path.into()))?, share)];
-        Ok(Some(Setting {
-            hlt,
-            dataset: 1.0,
-            seeds,
-            needs_all: false,
-        }))
-    }
-
-    fn id(&mut self, item: Item) -> Result<ItemId, ImportError> {
+    pub fn id(&mut self, item: Item) -> Result<ItemId, ImportError> {
         let id = *self.ids.entry(item).or_insert_with_key(|item| {
             self.items.push(item.clone());
             self.items.len() - 1
@@ -260,22 +149,79 @@ impl Prescales {
         within(self.items.len(), MAX_ITEMS, "item").map(|()| id)
     }
 
+    /// The paths to import.
+    pub fn paths(&self) -> impl Iterator<Item = ItemId> + Clone {
+        (0..self.items.len()).filter(|&id| matches!(self.items[id], Item::Path(_)))
+    }
+
+    /// The name of every path of the files, imported or not.
+    pub fn path_names(&self) -> impl Iterator<Item = &str> + Clone {
+        let imported = self.paths().map(|path| self.items[path].name());
+        imported.chain(self.left_out.iter().map(String::as_str))
+    }
+
+    /// The setting of a path whose seeds have no names, and between them the prescale `seeds`.
+    pub fn unseeded(
+        &mut self,
+        path: ItemId,
+        hlt: f64,
+        seeds: f64,
+        detail: Detail,
+    ) -> Result<Setting, ImportError> {
+        let seed = self.id(Item::UnnamedSeed(self.items[path].name().into()))?;
+        // The total of a disabled path says nothing of its seed, which may feed others.
+        let seeds = if hlt == 0.0 {
+            Vec::new()
+        } else {
+            vec![(seed, seeds)]
+        };
+        Ok(Setting {
+            hlt,
+            dataset: 1.0,
+            seeds,
+            needs_all: false,
+            detail,
+        })
+    }
+
+    /// Adds the entry of a file that has only totals.
+    pub fn push_total(
+        &mut self,
+        run: u32,
+        block: u32,
+        path: ItemId,
+        total: Option<f64>,
+        origin: &Origin,
+    ) -> Result<(), ImportError> {
+        let setting = total
+            .map(|total| self.unseeded(path, total, 1.0, Detail::Total))
+            .transpose()?;
+        self.push(Entry {
+            run,
+            block,
+            path,
+            setting,
+            odd_total: None,
+            origin: origin.clone(),
+        })
+    }
+
+    pub fn push(&mut self, entry: Entry) -> Result<(), ImportError> {
+        self.entries.push(entry);
+        within(self.entries.len(), MAX_ROWS, "row")
+    }
+
     /// Sorts the entries by run and block. Of several for one path and block it keeps the one that says most.
     pub fn merge(&mut self) -> Result<(), ImportError> {
-        let mut entries = std::mem::take(&mut self.entries);
         let key = |entry: &Entry| (entry.run, entry.block, entry.path);
-        entries.sort_by_key(|entry| {
-            (
-                key(entry),
-                entry
-                    .setting
-                    .as_ref()
-                    .map_or(2, |s| self.is_unseeded(s).into()),
-            )
+        self.entries.sort_by_key(|entry| {
+            let detail = entry.setting.as_ref().map(|setting| setting.detail);
+            (key(entry), detail.is_none(), detail)
         });
-        for same in entries.chunk_by(|a, b| key(a) == key(b)) {
+        for same in self.entries.chunk_by(|a, b| key(a) == key(b)) {
             let best = &same[0];
-            if let Some(other) = same[1..].iter().find(|other| !self.agree(best, other)) {
+            let differs = |other: &&Entry| matches!((&best.setting, &other.setting), (Some(a), Some(b)) if !a.agrees(b));
+            if let Some(other) = same[1..].iter().find(differs) {
                 let (path, (run, block, _)) = (self.items[best.path].name(), key(best));
                 return Err(Contradiction.because(format_args!(
                     "{path} has two different rows for block {block} of run {run}: {} and {}",
@@ -283,98 +229,31 @@ impl Prescales {
                 )));
             }
         }
-        entries.dedup_by_key(|entry| key(entry));
-        self.entries = entries;
+        self.entries.dedup_by(|later, kept| {
+            let is_same = key(later) == key(kept);
+            if is_same && later.odd_total.is_some() && later.setting == kept.setting {
+                std::mem::swap(later, kept);
+            }
+            is_same
+        });
         Ok(())
     }
-
-    fn agree(&self, best: &Entry, other: &Entry) -> bool {
-        match (&best.setting, &other.setting) {
-            (Some(a), Some(b)) if self.is_unseeded(b) && !self.is_unseeded(a) => {
-                a.hlt == b.hlt && close(a.total(), b.total())
-            }
-            (Some(a), Some(b)) => a == b,
-            _ => true,
-        }
-    }
-
-    fn is_unseeded(&self, setting: &Setting) -> bool {
-        setting
-            .seeds
-            .first()
-            .is_some_and(|&(seed, _)| matches!(self.items[seed], Item::UnnamedSeed(_)))
-    }
 }
 
-fn is_none(text: &str) -> bool {
-    text.is_empty() || text == "None"
+/// `value`, if a prescale can be that.
+pub fn checked(value: f64) -> Result<f64, ImportError> {
+    if value == 0.0 || (value >= 1.0 && value.is_finite()) {
+        return Ok(value.abs());
+    }
+    Err(Input.because(format_args!("a prescale is 0 or at least 1, not {value}")))
 }
 
-fn is_seed_name(name: &str) -> bool {
+pub fn is_seed_name(name: &str) -> bool {
     (1..=MAX_NAME_BYTES).contains(&name.len())
         && name.chars().all(|c| c.is_ascii_graphic() && c != '/')
 }
 
-fn close(a: f64, b: f64) -> bool {
+/// Whether two totals are equal but for brilcalc's rounding.
+pub fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= ROUNDING * a.max(b)
-}
-
-fn without_version(path: &str) -> &str {
-    match path.rsplit_once("_v") {
-        Some((name, version))
-            if !version.is_empty() && version.bytes().all(|byte| byte.is_ascii_digit()) =>
-        {
-            name
-        }
-        _ => path,
-    }
-}
-
-fn prescale(row: &Row, column: &str, text: &str) -> Result<Option<f64>, ImportError> {
-    if text == "None" {
-        return Ok(None);
-    }
-    match row.number(column, text)? {
-        value if value == 0.0 || value >= 1.0 => Ok(Some(value)),
-        value => Err(Input
-            .because(format_args!("a prescale is 0 or at least 1, not {value}"))
-            .at(column)),
-    }
-}
-
-/// brilcalc heads the two columns in one order and fills them in the other, so only the values tell which is which.
-fn dataset_prescale(row: &Row, setting: &Setting, cells: [&str; 2]) -> Result<f64, ImportError> {
-    let (a, b) = (row.number(TOTAL, cells[0])?, row.number(DATASET, cells[1])?);
-    let fits = |&(dataset, total): &(f64, f64)| {
-        !(0.0 < dataset && dataset < 1.0) && close(dataset * setting.total(), total)
-    };
-    let found = [(a, b), (b, a)]
-        .into_iter()
-        .find(fits)
-        .map(|(dataset, _)| dataset);
-    found.ok_or_else(|| {
-        Input.because(format_args!(
-            "neither {a} nor {b} is a dataset prescale that gives the other as the total"
-        ))
-    })
-}
-
-/// Joins the lines of a wrapped cell. They break at spaces, but also inside a seed that is longer than a line.
-fn unwrap_seeds(text: &str) -> String {
-    let mut joined = String::new();
-    let mut has_value = false;
-    for line in text.split('\n') {
-        if has_value
-            && !joined.ends_with('/')
-            && !line.starts_with(|c: char| c.is_ascii_digit() || c == '.')
-        {
-            joined.push(' ');
-            has_value = false;
-        }
-        joined.push_str(line);
-        has_value = line
-            .rfind([' ', '/'])
-            .map_or(has_value, |at| line[at..].starts_with('/'));
-    }
-    joined
 }

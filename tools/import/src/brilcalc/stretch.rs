@@ -1,26 +1,41 @@
-//! Cuts each run into stretches of blocks in which no path's row changes, and checks that the paths agree.
+//! Cuts each run into stretches of blocks in which no path's row changes.
+//!
+//! Each path has rows of its own, but a seed's prescale is one number for all of them. So this is also where paths are checked
+//! against each other.
 
 use std::collections::BTreeMap;
 
+use super::limits::{MAX_PRESCALES, within};
+use super::options::Absent;
 use super::prescales::{Entry, ItemId, Prescales, Setting};
-use super::{MAX_PRESCALES, within};
-use crate::{ImportError, ImportErrorKind::*};
+use crate::error::{ImportError, ImportErrorKind::*};
 
 /// The blocks `first..=last` of a run. A run's stretches hold every block number once.
 pub struct Stretch<'a> {
     pub run: u32,
     pub first: u32,
     pub last: u32,
+    /// The paths whose prescales are known.
+    pub known: Menu<'a>,
+    is_complete: bool,
+}
+
+impl<'a> Stretch<'a> {
     /// Nothing where the prescales of some path of the run are unknown.
-    pub menu: Option<Menu<'a>>,
+    pub fn menu(&self) -> Option<&Menu<'a>> {
+        self.is_complete.then_some(&self.known)
+    }
 }
 
 /// The paths of a run, with their prescales in one stretch.
+#[derive(Default)]
 pub struct Menu<'a> {
     /// Sorted by item, like `seeds`.
     paths: Vec<(ItemId, &'a Setting)>,
     seeds: Vec<(ItemId, f64)>,
     pub dataset: f64,
+    /// A row whose total contradicts its factors.
+    pub odd_total: Option<&'a Entry>,
 }
 
 impl<'a> Menu<'a> {
@@ -35,6 +50,10 @@ impl<'a> Menu<'a> {
             .map(|at| self.paths[at].1)
     }
 
+    pub fn seeds(&self) -> &[(ItemId, f64)] {
+        &self.seeds
+    }
+
     /// A seed that no path lists changes no probability, and counts as disabled.
     pub fn seed(&self, seed: ItemId) -> f64 {
         self.seeds
@@ -44,19 +63,23 @@ impl<'a> Menu<'a> {
 }
 
 /// The stretches of all runs, in order.
-pub fn cut(prescales: &Prescales) -> Result<Vec<Stretch<'_>>, ImportError> {
+pub fn cut(prescales: &Prescales, absent: Absent) -> Result<Vec<Stretch<'_>>, ImportError> {
     let mut stretches = Vec::new();
     let mut count = 0;
     for entries in prescales.entries.chunk_by(|a, b| a.run == b.run) {
         let run = entries[0].run;
         let mut current: BTreeMap<ItemId, Option<&Entry>> =
             entries.iter().map(|entry| (entry.path, None)).collect();
+        if absent == Absent::Unknown {
+            current.extend(prescales.paths().map(|path| (path, None)));
+        }
         if let Some(last) = entries[0].block.checked_sub(1) {
             stretches.push(Stretch {
                 run,
                 first: 0,
                 last,
-                menu: None,
+                known: Menu::default(),
+                is_complete: false,
             });
         }
         let mut changes = entries.chunk_by(|a, b| a.block == b.block).peekable();
@@ -81,7 +104,8 @@ pub fn cut(prescales: &Prescales) -> Result<Vec<Stretch<'_>>, ImportError> {
                 run,
                 first,
                 last,
-                menu: (known.len() == current.len()).then_some(menu),
+                is_complete: known.len() == current.len(),
+                known: menu,
             });
         }
     }
@@ -90,7 +114,7 @@ pub fn cut(prescales: &Prescales) -> Result<Vec<Stretch<'_>>, ImportError> {
 
 fn menu<'a>(
     prescales: &Prescales,
-    known: &[(&Entry, &'a Setting)],
+    known: &[(&'a Entry, &'a Setting)],
 ) -> Result<Menu<'a>, ImportError> {
     let mut seeds = BTreeMap::new();
     let mut dataset = None;
@@ -119,6 +143,10 @@ fn menu<'a>(
             .map(|(seed, (value, _))| (seed, value))
             .collect(),
         dataset: dataset.map_or(1.0, |(value, _)| value),
+        odd_total: known
+            .iter()
+            .map(|&(entry, _)| entry)
+            .find(|entry| entry.odd_total.is_some()),
     })
 }
 

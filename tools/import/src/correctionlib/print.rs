@@ -12,15 +12,24 @@ pub fn declaration(name: &str, root: &Node) -> String {
     format!("{start}{};\n", expression(root, 0, start.len()))
 }
 
+/// The text of a node, fit to stand beside any operator.
+pub fn operand(node: &Node) -> String {
+    match (node, expression(node, STEP, STEP)) {
+        (Node::Number(_) | Node::Binned { .. }, text) => text,
+        (_, text) => format!("({text})"),
+    }
+}
+
 /// The text of a node that starts at `column`, on a line that has `indent`.
 fn expression(node: &Node, indent: usize, column: usize) -> String {
-    let inner = indent + STEP;
-    let (close, line) = (new_line(indent), new_line(inner));
     match node {
         Node::Number(value) => number(*value),
+        Node::Formula(text) => text.clone(),
         Node::Binned { var, edges, values } => {
+            let inner = indent + STEP;
+            let (close, line) = (new_line(indent), new_line(inner));
             let edges: Vec<_> = edges.iter().map(|&edge| number(edge)).collect();
-            let all_numbers = values.iter().all(|value| matches!(value, Node::Number(_)));
+            let all_leaves = values.iter().all(|value| value.values().is_empty());
             let values: Vec<_> = values
                 .iter()
                 .map(|value| expression(value, inner + STEP, inner + STEP))
@@ -33,30 +42,58 @@ fn expression(node: &Node, indent: usize, column: usize) -> String {
             if fits(&flat, column) {
                 return flat;
             }
-            let (edges, values) = (list(&edges, inner, true), list(&values, inner, all_numbers));
+            let (edges, values) = (list(&edges, inner, true), list(&values, inner, all_leaves));
             format!("binned({line}{var},{line}{edges},{line}{values},{close})")
         }
-        Node::Bounded {
-            ranges,
-            inside,
-            outside,
-        } => {
+        Node::Bounded { ranges, values } => {
             // A NaN is not outside, and so reaches `binned`, which passes it on.
-            let tests = ranges.iter().flat_map(|&(var, low, high)| {
+            let tests = ranges.iter().flat_map(|&(ref var, low, high)| {
                 let below = low.is_finite().then(|| format!("{var} < {}", number(low)));
                 below
                     .into_iter()
                     .chain([format!("{var} >= {}", number(high))])
             });
             let test = tests.collect::<Vec<_>>().join(" || ");
-            let [outside, inside] = [outside, inside].map(|node| expression(node, inner, inner));
-            let flat = format!("if {test} {{ {outside} }} else {{ {inside} }}");
-            if fits(&flat, column) {
-                return flat;
-            }
-            format!("if {test} {{{line}{outside}{close}}} else {{{line}{inside}{close}}}")
+            choice(&[(test, &values[1])], &values[0], indent, column)
+        }
+        Node::Cases { var, keys, values } => {
+            let nan = Node::Number(f64::NAN);
+            let mut arms: Vec<_> = keys
+                .iter()
+                .map(|key| format!("{var} == {key}"))
+                .zip(values)
+                .collect();
+            // The default is for numbers only, so that a missing object gives NaN here too.
+            arms.extend(
+                values
+                    .get(keys.len())
+                    .map(|default| (format!("{var} > -inf"), default)),
+            );
+            choice(&arms, &nan, indent, column)
         }
     }
+}
+
+/// A row of `if` and `else`.
+fn choice(arms: &[(String, &Node)], last: &Node, indent: usize, column: usize) -> String {
+    let inner = indent + STEP;
+    let arms = arms
+        .iter()
+        .map(|(test, value)| (format!("if {test} "), *value))
+        .chain([(String::new(), last)]);
+    let arms: Vec<_> = arms
+        .map(|(test, value)| (test, expression(value, inner, inner)))
+        .collect();
+    let join = |open: &str, close: &str| {
+        let blocks: Vec<_> = arms
+            .iter()
+            .map(|(test, value)| format!("{test}{{{open}{value}{close}}}"))
+            .collect();
+        blocks.join(" else ")
+    };
+    Some(join(" ", " "))
+        .filter(|flat| fits(flat, column))
+        .unwrap_or_else(|| join(&new_line(inner), &new_line(indent)))
 }
 
 /// A list in brackets. If it is long, it fills its lines or has an entry on each.

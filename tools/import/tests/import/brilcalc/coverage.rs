@@ -25,11 +25,8 @@ fn blocks_are_summed_and_equal_rows_joined() {
         rows(&imported),
         ["run,block,lumi,L1_X,HLT_A", "7,1,10,10,2", "7,5,11,10,4"]
     );
-    assert_eq!(imported.lumi(), 21.0);
-    assert_eq!(
-        imported.effective_lumi().collect::<Vec<_>>(),
-        [("HLT_A", 0.5 + 0.275)]
-    );
+    assert_eq!(imported.lumi().unwrap(), 21.0);
+    assert_eq!(effective(&imported), [("HLT_A", 0.5 + 0.275)]);
     assert_eq!(imported.notes(), [""; 0]);
 }
 
@@ -44,10 +41,10 @@ fn the_mask_holds_certified_blocks_that_have_luminosity() {
         parse_mask(r#"{"7": [[2, 2], [4, 4], [6, 6]]}"#)
     );
     assert_noted(&imported, "27 /pb that the mask does not certify");
-    assert_noted(&imported, "1 run of the mask that no file names");
+    assert_noted(&imported, "1 run of the mask that no file names: 9");
     assert_noted(
         &imported,
-        "no luminosity for some certified blocks of 1 run: 7",
+        "no luminosity for 4 certified blocks, in 1 run (12 /pb, 100%): 7",
     );
 }
 
@@ -149,7 +146,10 @@ fn files_may_overlap_where_they_agree() {
         )
     };
     let in_other_unit = "#run:fill,ls,recorded(/nb)\n7:1,6:6,6000\n";
-    assert_eq!(twice(&prescales, in_other_unit).unwrap().lumi(), 21.0);
+    assert_eq!(
+        twice(&prescales, in_other_unit).unwrap().lumi().unwrap(),
+        21.0
+    );
     let words = "HLT_A has two different rows for block 5 of run 7: p0:4 and p1:4";
     assert_refused(
         twice(&prescales.replace("/4", "/5"), &lumi),

@@ -112,7 +112,11 @@ fn five_columns_give_each_path_a_seed_of_its_own() {
         ]
     );
     assert_noted(&imported, "HLT_A, HLT_B: the files list no seeds");
-    assert!(imported.setup().contains("Assumed: one seed"));
+    assert!(
+        imported
+            .setup()
+            .contains("Assumed: one seed that feeds HLT_A and no")
+    );
     assert_refused(
         import(&five.replace("210.0", "3"), &lumi(&[7], 2)),
         Input,
@@ -162,10 +166,7 @@ fn the_dataset_prescale_is_found_in_either_column() {
                 .setup()
                 .contains("chain A = L1_X -> dataset -> HLT_A;")
         );
-        assert_eq!(
-            imported.effective_lumi().collect::<Vec<_>>(),
-            [("HLT_A", 0.025), ("HLT_B", 0.0)]
-        );
+        assert_eq!(effective(&imported), [("HLT_A", 0.025), ("HLT_B", 0.0)]);
     }
     assert!(
         !import(&file("1,10", "1,0"), &lumi)
@@ -228,7 +229,11 @@ fn bad_prescales_are_refused_with_place_and_cause() {
             Contradiction,
             "L1_X has the prescale 1 in p0:2 and 2",
         ),
-        ("7 1 HLT_A/1 None L1_X/1", Unsupported, "NOT"),
+        (
+            "7 1 HLT_A/1 None L1_X/1",
+            Unsupported,
+            "HLT_A has no logic, as when its seeds have a NOT; --drop HLT_A",
+        ),
         (
             "7 1 HLT_A/1 ONE",
             Input,
@@ -241,13 +246,10 @@ fn bad_prescales_are_refused_with_place_and_cause() {
 
 #[test]
 fn the_wrong_table_is_refused() {
-    let by_path =
-        "#run:fill,time,ncms,hltpath,delivered(/fb),recorded(/fb)\n7:1,x,8,HLT_A_v1,2,1\n";
     for (prescales, lumi, words) in [
         (LUMI_CSV, LUMI_CSV, "p0:3: not a table of `brilcalc trg"),
         ("# run,cmsls,prescidx\n7,1,0\n", LUMI_CSV, "--hltpath"),
         (CSV, CSV, "l0:2: not a table of `brilcalc lumi`"),
-        (CSV, by_path, "without --hltpath"),
         (
             CSV,
             &LUMI_CSV.replace("/ub", "hz/ub"),
@@ -265,7 +267,12 @@ fn the_wrong_table_is_refused() {
             "p0:1: a row comes before the header",
         ),
         (HEADER, LUMI_CSV, "p0: the table has no rows"),
-        ("", LUMI_CSV, "p0: no header"),
+        ("A title", LUMI_CSV, "p0: no header"),
+        (
+            CSV,
+            "#run:fill,ls,recorded(/pb)",
+            "l0: the table has no rows",
+        ),
     ] {
         assert_refused(import(prescales, lumi), Input, words);
     }
@@ -274,7 +281,7 @@ fn the_wrong_table_is_refused() {
 #[test]
 fn limits_are_named() {
     assert_refused(
-        Importer::new().add_lumi("zeros", io::repeat(b'0')),
+        Importer::new(Options::default()).add_lumi("zeros", io::repeat(b'0')),
         Input,
         "limit of 256 MiB",
     );
@@ -295,7 +302,8 @@ fn limits_are_named() {
 fn a_spreadsheets_decimal_mark_needs_evidence() {
     let recorded = |cells: &str| {
         let lumi = format!("#run:fill;ls;recorded(/pb);avgpu\n7:1;1:1;{cells}\n");
-        import(&prescales(&["7 1 HLT_A/1 ONE L1_X/1"]), &lumi).map(|imported| imported.lumi())
+        import(&prescales(&["7 1 HLT_A/1 ONE L1_X/1"]), &lumi)
+            .map(|imported| imported.lumi().unwrap())
     };
     assert_eq!(recorded("450.125;62.5"), Ok(450.125));
     assert_eq!(recorded("450,125;62,5"), Ok(450.125));
@@ -311,4 +319,102 @@ fn the_name_of_a_column_cannot_flood_or_steer_a_terminal() {
     );
     let error = import(CSV, &lumi).unwrap_err();
     assert_eq!(error.to_string(), "l0:2: recorded: `x` is not a number");
+}
+
+#[test]
+fn only_brilcalcs_numbers_show_the_decimal_mark() {
+    let remarked = "#run:fill;ls;recorded(/pb);remark\n7:1;1:1;1,024;3,4\n";
+    assert_refused(
+        import(&prescales(&["7 1 HLT_A/1 ONE L1_X/1"]), remarked),
+        Input,
+        "ambiguous",
+    );
+    let german = HEADER.replace(',', ";") + "7;1;0;2,25;HLT_A/2;ONE;L1_X/1.125\n";
+    assert_eq!(
+        rows(&import(&german, &lumi(&[7], 1)).unwrap())[1],
+        "7,1,1,1.125,2"
+    );
+}
+
+#[test]
+fn a_run_without_prescales_is_unmatched_with_a_dataset_too() {
+    let header = HEADER.replace("totprescval", "totprescval,dataset prescval");
+    for line in [
+        "8,None,None,1,HLT_A_v1,ONE,L1_X",
+        "8,None,None,1,HLT_A_v1,ONE,L1_X,",
+        "8,None,None,None,1,HLT_A_v1,ONE,L1_X",
+        "dataset Dataset_JetMET0 and hltpath HLT_A_v1 are not in the same menu",
+    ] {
+        let file = format!("{header}7,1,3,2.00,80.00,HLT_A_v1/4,ONE,L1_X/10.00\n{header}{line}\n");
+        let imported = import_with(&[&file], &[&lumi(&[7, 8], 2)], None, Unmatched::Skip).unwrap();
+        assert_eq!(
+            rows(&imported),
+            ["run,block,lumi,L1_X,dataset,HLT_A", "7,1,3,10,2,4"]
+        );
+        assert_noted(&imported, "no prescales (3 /pb, 50%): 8");
+    }
+}
+
+#[test]
+fn a_file_without_rows_is_noted_among_others() {
+    for empty in [HEADER, "", "No hltpathl1seed mapping found\n"] {
+        let lumi = [LUMI_CSV, "#run:fill,ls,recorded(/pb)\n"];
+        let imported = import_with(&[CSV, empty], &lumi, None, Unmatched::Refuse).unwrap();
+        assert_eq!(imported.lumi(), Some(4.0));
+        assert_eq!(imported.notes()[..2], ["no rows in p1", "no rows in l1"]);
+    }
+}
+
+#[test]
+fn comments_and_remarks_may_be_of_any_length() {
+    let blocks = "(381000, 1), ".repeat(90_000);
+    let long =
+        format!("{LUMI_CSV}#(run,ls) in json but not in results: [{blocks}]\nruns [{blocks}]\n");
+    assert_eq!(import(CSV, &long).unwrap().lumi(), Some(4.0));
+}
+
+#[test]
+fn a_total_that_contradicts_its_factors_is_noted() {
+    let file = HEADER.to_owned()
+        + "7,1,1,5000,HLT_A/1,ONE,L1_X/2\n8,1,1,0,HLT_A/1,ONE,L1_X/2\n9,1,1,2,HLT_A/1,ONE,L1_X/2\n";
+    let imported = import(&file, &lumi(&[7, 8, 9], 1)).unwrap();
+    assert_eq!(effective(&imported), [("HLT_A", 1.5)]);
+    assert_noted(
+        &imported,
+        "in 2 runs (2 /pb, 67%): 7, 8. The first such row is p0:2, where HLT_A has 5000 against 2",
+    );
+}
+
+#[test]
+fn names_of_files_and_tags_stay_text() {
+    let mut importer = Importer::new(Options::default());
+    importer.add_prescales("p", CSV.as_bytes()).unwrap();
+    importer
+        .add_prescales("a\u{1b}[31m\n} item b;\u{202e}", &b""[..])
+        .unwrap();
+    importer
+        .add_lumi("l", LUMI_CSV.replace("24v2", "\u{1b}\u{2028}}").as_bytes())
+        .unwrap();
+    let imported = importer.finish(None).unwrap();
+    assert_engine_agrees(&imported);
+    for text in [
+        imported.setup().replace('\n', ""),
+        imported.notes().concat(),
+    ] {
+        assert!(
+            text.chars().all(|c| c == ' ' || c.is_ascii_graphic()),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_row_that_starts_with_a_spreadsheets_error_is_no_comment() {
+    for error in ["#N/A", "#REF!", "#DIV/0!", "#NAME?", "#WERT!"] {
+        assert_refused(
+            import(&CSV.replace("\n8,", &format!("\n{error},")), LUMI_CSV),
+            Input,
+            "p0:2: run:",
+        );
+    }
 }

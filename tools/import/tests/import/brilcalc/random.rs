@@ -1,13 +1,14 @@
 //! Menus whose seeds, logic and prescales change at random, against a sum over every outcome of the prescales.
 
-use unprescale_engine::Method;
+use std::collections::BTreeMap;
 
 use super::*;
 
-const PATHS: usize = 3;
+const PATHS: usize = 4;
 const SEEDS: usize = 4;
 const RUNS: [u32; 3] = [1, 2, 3];
 const BLOCKS: u32 = 2;
+const CYCLE: usize = 12;
 
 struct Dice(u64);
 
@@ -23,6 +24,11 @@ impl Dice {
     fn prescale(&mut self) -> f64 {
         [0.0, 1.0, 2.0, 2.5, 7.0, 300.0][self.below(6)]
     }
+
+    /// The whole ones divide [`CYCLE`].
+    fn path_prescale(&mut self) -> f64 {
+        [0.0, 1.0, 2.5, 2.0, 3.0, 4.0, 6.0, 12.0][self.below(8)]
+    }
 }
 
 /// A path in one run. Its seeds are a set of bits.
@@ -30,6 +36,16 @@ impl Dice {
 struct Wiring {
     seeds: usize,
     needs_all: bool,
+}
+
+impl Wiring {
+    fn starts(self, kept: usize) -> bool {
+        if self.needs_all {
+            kept & self.seeds == self.seeds
+        } else {
+            kept & self.seeds != 0
+        }
+    }
 }
 
 /// One block.
@@ -52,20 +68,24 @@ fn kept(prescale: f64) -> f64 {
 
 fn menus(dice: &mut Dice) -> Vec<Menu> {
     let has_dataset = dice.below(3) == 0;
+    // Paths draw from a few wirings, so that they often have the same seeds.
+    let wirings: Vec<_> = (0..1 + dice.below(4))
+        .map(|_| Wiring {
+            seeds: 1 + dice.below((1 << SEEDS) - 1),
+            needs_all: dice.below(3) == 0,
+        })
+        .collect();
     let mut menus = Vec::new();
     for run in RUNS {
         // Every path is in the first run, and the first path in every run.
         let wiring = std::array::from_fn(|path| {
-            let wiring = Wiring {
-                seeds: 1 + dice.below((1 << SEEDS) - 1),
-                needs_all: dice.below(3) == 0,
-            };
+            let wiring = wirings[dice.below(wirings.len())];
             (run == 1 || path == 0 || dice.below(5) > 0).then_some(wiring)
         });
         for block in 1..=BLOCKS {
             let (seeds, paths) = (
                 std::array::from_fn(|_| dice.prescale()),
-                std::array::from_fn(|_| dice.prescale()),
+                std::array::from_fn(|_| dice.path_prescale()),
             );
             let dataset = if has_dataset { dice.prescale() } else { 1.0 };
             menus.push(Menu {
@@ -116,6 +136,45 @@ impl Menu {
         ))
     }
 
+    /// The patterns of kept seeds that start a path, among those that can occur.
+    fn events_seen(&self, path: usize) -> Vec<usize> {
+        let can_occur =
+            |&kept: &usize| (0..SEEDS).all(|seed| !has(kept, seed) || self.seeds[seed] > 0.0);
+        let starts = |&kept: &usize| self.wiring[path].is_some_and(|wiring| wiring.starts(kept));
+        (0..1 << SEEDS).filter(can_occur).filter(starts).collect()
+    }
+
+    /// The chance of each pattern of kept paths. Those that see the same events test the same count.
+    fn kept_paths(&self) -> Vec<f64> {
+        let counter = |path: usize| match self.paths[path].fract() {
+            0.0 => Ok(self.events_seen(path)),
+            _ => Err(path),
+        };
+        let mut counters = BTreeMap::<_, Vec<_>>::new();
+        (0..PATHS).for_each(|path| counters.entry(counter(path)).or_default().push(path));
+        let chance =
+            |pattern: usize, (counter, paths): (&Result<_, usize>, &Vec<usize>)| match *counter {
+                Ok(_) => {
+                    let fits = |count: &usize| {
+                        paths.iter().all(|&path| {
+                            has(pattern, path) == (*count as f64 % self.paths[path] == 0.0)
+                        })
+                    };
+                    (0..CYCLE).filter(fits).count() as f64 / CYCLE as f64
+                }
+                Err(path) if has(pattern, path) => kept(self.paths[path]),
+                Err(path) => 1.0 - kept(self.paths[path]),
+            };
+        (0..1 << PATHS)
+            .map(|pattern| {
+                counters
+                    .iter()
+                    .map(|counter| chance(pattern, counter))
+                    .product()
+            })
+            .collect()
+    }
+
     /// The chance that any path of a set accepts.
     fn probability(&self, expected: usize) -> f64 {
         let chance = |prescales: &[f64], outcome: usize| -> f64 {
@@ -128,21 +187,16 @@ impl Menu {
             });
             each.product()
         };
+        let kept_paths = self.kept_paths();
         let mut sum = 0.0;
         for (seeds, paths) in
             (0..1 << SEEDS).flat_map(|seeds| (0..1 << PATHS).map(move |paths| (seeds, paths)))
         {
-            let is_seeded = |w: Wiring| {
-                if w.needs_all {
-                    seeds & w.seeds == w.seeds
-                } else {
-                    seeds & w.seeds != 0
-                }
-            };
-            if (0..PATHS)
-                .any(|path| has(expected & paths, path) && self.wiring[path].is_some_and(is_seeded))
-            {
-                sum += chance(&self.seeds, seeds) * chance(&self.paths, paths);
+            if (0..PATHS).any(|path| {
+                has(expected & paths, path)
+                    && self.wiring[path].is_some_and(|wiring| wiring.starts(seeds))
+            }) {
+                sum += chance(&self.seeds, seeds) * kept_paths[paths];
             }
         }
         sum * kept(self.dataset)
@@ -152,7 +206,7 @@ impl Menu {
 /// The setup as a user would edit it, with a flag for each path's plateau.
 fn with_plateaus(setup: &str) -> String {
     (0..PATHS).fold(
-        setup.replace("setup cms {", "setup cms { flag on0, on1, on2;"),
+        setup.replace("setup cms {", "setup cms { flag on0, on1, on2, on3;"),
         |setup, path| {
             setup.replace(
                 &format!("item HLT_P{path} {{"),
@@ -184,8 +238,13 @@ fn check_weights(runs: &Runs, menu: &Menu, expected: usize) {
 #[test]
 fn every_block_has_the_right_weights() {
     let mut dice = Dice(1);
-    let mut with_switches = 0;
-    for _ in 0..40 {
+    let mut kinds = [
+        ("_uses_", 0),
+        ("counter HLT_", 0),
+        ("_in_step", 0),
+        ("_in_step_2", 0),
+    ];
+    for _ in 0..30 {
         let menus = menus(&mut dice);
         let lines = menus
             .iter()
@@ -193,18 +252,20 @@ fn every_block_has_the_right_weights() {
         let file = HEADER.replace("totprescval", "totprescval,dataset prescval")
             + &lines.collect::<String>();
         let imported = import(&file, &lumi(&RUNS, BLOCKS)).unwrap();
-        with_switches += usize::from(imported.setup().contains("_uses_"));
+        for (word, count) in &mut kinds {
+            *count += usize::from(imported.setup().contains(*word));
+        }
 
         let runs = runs(&with_plateaus(imported.setup()), imported.run_table());
         for menu in &menus {
             (1..1 << PATHS).for_each(|expected| check_weights(&runs, menu, expected));
         }
-        for (path, (_, effective)) in imported.effective_lumi().enumerate() {
+        for (path, (_, effective)) in effective(&imported).into_iter().enumerate() {
             let each = menus
                 .iter()
                 .map(|menu| f64::from(menu.block) * menu.probability(1 << path));
             assert_close(effective, each.sum(), 1e-12);
         }
     }
-    assert!(with_switches > 30);
+    assert!(kinds.iter().all(|&(_, count)| count > 0), "{kinds:?}");
 }

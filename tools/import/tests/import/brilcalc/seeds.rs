@@ -34,7 +34,10 @@ fn paths_lose_their_versions_and_share_their_seeds() {
         rows(&imported)[1..],
         ["7,1,1,1.5,4,2,1,3,1", "8,1,1,0,6,0,0,5,0"]
     );
-    assert_noted(&imported, "DST_Both, HLT_Jet140: absent from some runs");
+    assert_noted(
+        &imported,
+        "DST_Both, HLT_Jet140: absent from the files, and so taken as disabled, in 1 run (1 /pb, 50%): 8",
+    );
 
     lines.reverse();
     let reversed = import(&prescales(&lines), &lumi(&[8, 7], 1)).unwrap();

@@ -1,9 +1,12 @@
-//! The edges of an axis.
+//! Reads the edges of an axis, which are a list or a count of uniform bins.
 
 use serde_json::Value;
 
-use super::{MAX_NUMBERS, field};
-use crate::{ImportError, ImportErrorKind::Input};
+use super::field;
+use crate::error::{ImportError, ImportErrorKind::Input};
+
+/// The most numbers, edges and values together, of one map. The compiler takes an expression of this size.
+pub const MAX_NUMBERS: usize = 40_000;
 
 /// At least two edges, rising.
 pub fn read(value: &Value) -> Result<Vec<f64>, ImportError> {

@@ -1,4 +1,4 @@
-"""Writes answers.csv: what the correctionlib package gives for the maps of maps.json.
+"""Writes what the correctionlib package gives for maps.json and formulas.json.
 
 Run it in this folder, after `pip install correctionlib`. A row is the correction, its inputs,
 and the value, which is nan where the package raises an error.
@@ -7,7 +7,7 @@ and the value, which is nan where the package raises an error.
 import itertools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -49,18 +49,24 @@ def trials(correction: Any, variable: Any) -> list[Any]:
     return [int(x) for x in found] if variable["type"] == "int" else found
 
 
-def answers(path: Path) -> Iterator[str]:
+def grid(_: Any, variable: Any) -> list[Any]:
+    """Fixed points, for maps whose edges say little."""
+    return [-45.0, 0.0, 0.5, 50.0, 60.0, 110.0] if variable["type"] == "real" else [0, 1, 2, 7]
+
+
+def answers(path: Path, tried: Callable[[Any, Any], list[Any]]) -> Iterator[str]:
     """The rows for every correction of a file."""
     evaluators = correctionlib.CorrectionSet.from_file(str(path))
     for correction in json.loads(path.read_text())["corrections"]:
         name = correction["name"]
-        for values in itertools.product(*(trials(correction, v) for v in correction["inputs"])):
+        for values in itertools.product(*(tried(correction, v) for v in correction["inputs"])):
             try:
                 answer = evaluators[name].evaluate(*values)
-            except RuntimeError:
+            except (RuntimeError, IndexError):
                 answer = math.nan
             yield ",".join(map(str, [name, *values, answer])) + "\n"
 
 
 if __name__ == "__main__":
-    Path("answers.csv").write_text("".join(answers(Path("maps.json"))))
+    Path("answers.csv").write_text("".join(answers(Path("maps.json"), trials)))
+    Path("formula_answers.csv").write_text("".join(answers(Path("formulas.json"), grid)))

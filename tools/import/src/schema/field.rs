@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{ImportError, ImportErrorKind::Input};
+use crate::error::{ImportError, ImportErrorKind::Input};
 
 pub fn any<'a>(object: &'a Value, key: &str) -> Result<&'a Value, ImportError> {
     object
@@ -21,6 +21,18 @@ pub fn array<'a>(object: &'a Value, key: &str) -> Result<&'a [Value], ImportErro
         .as_array()
         .map(Vec::as_slice)
         .ok_or_else(|| Input.because(format_args!("`{key}` is not a list")))
+}
+
+/// The content of a node whose edges make so many bins.
+pub fn content(node: &Value, bins: usize) -> Result<&[Value], ImportError> {
+    let content = array(node, "content")?;
+    if content.len() != bins {
+        return Err(Input.because(format_args!(
+            "the edges make {bins} bins, and `content` has {}",
+            content.len()
+        )));
+    }
+    Ok(content)
 }
 
 /// A number, or the string that stands for one that JSON lacks.

@@ -1,12 +1,15 @@
 //! Imported maps, through the compiler, against the answers of the correctionlib package.
 
+mod formulas;
+mod variations;
+
 use serde_json::{Value, json};
 use unprescale_compiler::circuit::Op;
 use unprescale_import::ImportError;
 use unprescale_import::ImportErrorKind::{self, Input, Unsupported};
 use unprescale_import::correctionlib::{Choice, Map, from_bytes, read};
 
-use super::assert_refused;
+use super::{assert_close, assert_refused};
 use crate::test_data;
 
 const MAPS: &[u8] = include_bytes!("maps/maps.json");
@@ -15,17 +18,23 @@ const ANSWERS: &str = include_str!("maps/answers.csv");
 
 /// The map as a function of its vars, each given by name.
 fn compile(map: &Map) -> impl Fn(&[(&str, f64)]) -> f64 + use<> {
-    let setup =
-        unprescale_compiler::check(&format!("setup s {{\n{}item i; }}", map.text())).unwrap();
+    evaluate(map.text())
+}
+
+/// The last `let` of some declarations, as a function of their vars.
+fn evaluate(text: &str) -> impl Fn(&[(&str, f64)]) -> f64 + use<> {
+    let setup = unprescale_compiler::check(&format!("setup s {{\n{text} item i; }}")).unwrap();
     move |values| {
-        setup.circuit.evaluate(setup.lets[0].value, |op| {
-            let Op::Var(index) = op else { panic!("{op:?}") };
-            values
-                .iter()
-                .find(|(name, _)| *name == setup.vars[index].name.text)
-                .unwrap()
-                .1
-        })
+        setup
+            .circuit
+            .evaluate(setup.lets.last().unwrap().value, |op| {
+                let Op::Var(index) = op else { panic!("{op:?}") };
+                values
+                    .iter()
+                    .find(|(name, _)| *name == setup.vars[index].name.text)
+                    .unwrap()
+                    .1
+            })
     }
 }
 
@@ -47,7 +56,7 @@ fn check_answers(is_fixed: impl Fn(&str) -> bool) {
         let expected: f64 = cells[cells.len() - 1].parse().unwrap();
         let (mut choice, mut vars) = (Choice::new().name(cells[0]), Vec::new());
         for (&input, &value) in inputs_of(cells[0]).iter().zip(&cells[1..]) {
-            if ["year", "variation"].contains(&input) || is_fixed(input) && value != "inf" {
+            if input == "variation" || is_fixed(input) && value != "inf" {
                 choice = choice.set(input, value);
             } else {
                 vars.push((
@@ -108,14 +117,9 @@ fn faults_are_named_and_placed() {
     let one = |node| binning(json!([0, 1]), json!([node]), "clamp");
     for (data, kind, words) in [
         (
-            one(json!({"nodetype": "formula"})),
+            one(json!({"nodetype": "hashprng"})),
             Unsupported,
-            "correction \"c\": data: content[0]: cannot import a \"formula\" node",
-        ),
-        (
-            json!({"nodetype": "transform"}),
-            Unsupported,
-            "\"transform\" node",
+            "correction \"c\": data: content[0]: cannot import a \"hashprng\" node",
         ),
         (
             binning(json!([0, 1]), json!([1]), "wrap"),
@@ -201,7 +205,7 @@ fn choices_are_offered() {
         (Choice::new().name("other"), "no correction \"other\""),
         (
             chosen(),
-            "fix the category \"year\" with --set; its keys are 2023, 2024",
+            "fix the category \"variation\" with --set; its keys are \"nominal\"",
         ),
         (chosen().set("year", "2022"), "\"year\" has no key 2022"),
         (chosen().set("year", "late"), "\"year\" is of type int"),
