@@ -90,9 +90,9 @@ pub(crate) fn check_arguments(setup: &Setup) -> Result<(), TooManyStates> {
 
 /// The objects that meet just these arguments.
 #[derive(Clone)]
-struct Kind {
+pub(crate) struct Kind<P> {
     meets: Vec<bool>,
-    probability: Node,
+    pub probability: P,
 }
 
 /// The outcomes of one of the [`groups`]. Their probabilities sum to 1.
@@ -101,10 +101,27 @@ pub(crate) fn outcomes<L: Legs>(
     group: &[usize],
     legs: &mut L,
 ) -> Result<Vec<Outcome>, L::Error> {
+    let probability = |condition: &Condition| {
+        let probability = legs.probability(condition)?;
+        Ok::<_, L::Error>((probability != Node::ZERO).then_some(probability))
+    };
+    let (kinds, automaton) = kinds_and_states(setup, group, Node::ONE, probability)?;
+    let objects = setup.has[group[0]].objects;
+    Ok(fold(legs.circuit(), objects, &automaton, &kinds))
+}
+
+/// The kinds of object that a group tells apart, and the states that they lead to. `probability`
+/// is that of a condition on one object's legs, or `None` if it never holds.
+pub(crate) fn kinds_and_states<P, E: From<TooManyStates>>(
+    setup: &Setup,
+    group: &[usize],
+    one: P,
+    mut probability: impl FnMut(&Condition) -> Result<Option<P>, E>,
+) -> Result<(Vec<Kind<P>>, Automaton), E> {
     let mut arguments = Vec::<&Condition>::new();
     let mut kinds = vec![Kind {
         meets: Vec::new(),
-        probability: Node::ONE,
+        probability: one,
     }];
     let mut all = Automaton::of_nothing();
     for &index in group {
@@ -120,7 +137,9 @@ pub(crate) fn outcomes<L: Legs>(
             if place.is_none() {
                 arguments.push(argument);
                 let (finer, coarser): (Vec<_>, Vec<_>) =
-                    refine(&kinds, &arguments, legs)?.into_iter().unzip();
+                    refine(&kinds, &arguments, &mut probability)?
+                        .into_iter()
+                        .unzip();
                 all = all.for_kinds(&coarser).ok_or(too_many(is_first))?;
                 kinds = finer;
             }
@@ -131,21 +150,16 @@ pub(crate) fn outcomes<L: Legs>(
             .filter(|all| all.states() <= MOST_STATES && all.moves().count() <= MOST_MOVES)
             .ok_or(too_many(is_first))?;
     }
-    Ok(fold(
-        legs.circuit(),
-        setup.has[group[0]].objects,
-        &all,
-        &kinds,
-    ))
+    Ok((kinds, all))
 }
 
 /// Splits each kind by the last argument. Gives those that can occur, each with the place of the
 /// kind that it came from.
-fn refine<L: Legs>(
-    kinds: &[Kind],
+fn refine<P, E>(
+    kinds: &[Kind<P>],
     arguments: &[&Condition],
-    legs: &mut L,
-) -> Result<Vec<(Kind, usize)>, L::Error> {
+    probability: &mut impl FnMut(&Condition) -> Result<Option<P>, E>,
+) -> Result<Vec<(Kind<P>, usize)>, E> {
     let mut finer = Vec::new();
     for (place, kind) in kinds.iter().enumerate() {
         for meets_last in [false, true] {
@@ -157,8 +171,7 @@ fn refine<L: Legs>(
                     true => argument.clone(),
                     false => Condition::Not(Box::new(argument.clone())),
                 });
-            let probability = legs.probability(&Condition::All(parts.collect()))?;
-            if probability != Node::ZERO {
+            if let Some(probability) = probability(&Condition::All(parts.collect()))? {
                 finer.push((Kind { meets, probability }, place));
             }
         }
@@ -171,7 +184,7 @@ fn fold(
     circuit: &mut Circuit,
     objects: usize,
     automaton: &Automaton,
-    kinds: &[Kind],
+    kinds: &[Kind<Node>],
 ) -> Vec<Outcome> {
     let mut start = vec![Node::ZERO; automaton.states()];
     start[0] = Node::ONE;

@@ -19,7 +19,7 @@ const MOST_LISTED: usize = 1 << 12;
 const MOST_PAIRS: usize = 1 << 17;
 
 /// The first state is that of an event without objects.
-pub(super) struct Automaton {
+pub(crate) struct Automaton {
     /// For each state and each kind of object, the next state.
     next: Vec<Vec<usize>>,
     /// For each state, which `has` hold.

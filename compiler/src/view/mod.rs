@@ -8,52 +8,49 @@
 //! assert!(text.contains("P = 1 - (1 - p_a) · (1 - p_b)"));
 //! ```
 
+// The macros need only the text, for rustdoc, and are built without the other views.
+// A formula is worked out in `derive`, laid out in `page`, and set as text or LaTeX in `print`.
+mod count;
+mod derive;
+#[cfg(feature = "full")]
 mod dot;
-mod formula;
-mod latex;
-mod patterns;
+mod error;
+mod page;
+mod print;
+mod request;
+mod run;
 mod sheet;
+#[cfg(feature = "full")]
 mod stats;
-mod symbolic;
 mod term;
-mod text;
+mod words;
 
 use std::borrow::Cow;
-use std::fmt;
 
-use self::formula::Formula;
-use self::patterns::{MAX_PATTERN_TERMS, PatternSum};
-use self::symbolic::Symbolic;
-pub(crate) use self::term::number;
+pub use self::error::ViewError;
+#[cfg(feature = "full")]
+use self::print::latex;
+use self::print::text;
+pub use self::request::Method;
+use self::request::{Extent, Request};
+use self::run::Run;
 use crate::compiled::Compiled;
-use crate::diagnostic::{closest, quoted};
-
-/// Up to this many items and elements, rustdoc has a symbol for each constant too. That takes a
-/// second expansion.
-const MOST_SYMBOLIC_IN_DOCS: usize = 16;
+use crate::diagnostic::closest;
 
 /// The most lines of a formula in rustdoc.
 const MOST_LINES_IN_DOCS: usize = 60;
 
-/// The method whose formula is shown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// P(all chains).
-    #[default]
-    Inclusion,
-    /// P of each chain.
-    Exclusion,
-    /// P of the chain in each region.
-    Division,
-}
+/// With more items and elements, rustdoc has no formula. It would be cut off, and cost each build time.
+const MOST_SOURCES_IN_DOCS: usize = 40;
 
-/// A setup, or one of its chains, ready to be shown.
+/// A setup, or one of its groups or chains, ready to be shown.
 #[derive(Clone, Debug)]
 pub struct View<'a> {
     compiled: Cow<'a, Compiled>,
     method: Method,
-    is_one_chain: bool,
+    extent: Extent,
+    run: Option<Run>,
+    most_cases: usize,
 }
 
 impl<'a> View<'a> {
@@ -62,14 +59,16 @@ impl<'a> View<'a> {
         Self {
             compiled: Cow::Borrowed(compiled),
             method: Method::Inclusion,
-            is_one_chain: false,
+            extent: Extent::Whole,
+            run: None,
+            most_cases: derive::MOST_CASES,
         }
     }
 
-    /// Shows another method's formula. For one chain, all methods have the same.
+    /// Shows another method's formula. For one chain, the three kinds of weight have the same.
     pub fn method(self, method: Method) -> Result<Self, ViewError> {
         if method == Method::Division
-            && !self.is_one_chain
+            && self.extent == Extent::Whole
             && self.compiled.setup.division.is_none()
         {
             return Err(ViewError::NoDivision);
@@ -79,81 +78,191 @@ impl<'a> View<'a> {
 
     /// Shows one chain alone. One without a name goes by how it was written.
     pub fn chain(self, name: &str) -> Result<Self, ViewError> {
-        let chains = &self.compiled.setup.chains;
-        let squeezed = |text: &str| text.replace(' ', "");
-        let Some(chain) = chains
-            .iter()
-            .find(|chain| squeezed(&chain.name.text) == squeezed(name))
-        else {
-            let names = chains.iter().map(|chain| chain.name.text.as_str());
+        let Some(chain) = self.find_chain(name) else {
+            let names = self
+                .compiled
+                .setup
+                .chains
+                .iter()
+                .map(|chain| chain.name.text.as_str());
             return Err(ViewError::UnknownChain {
                 name: name.to_owned(),
                 similar: closest(name, names.clone()).map(str::to_owned),
                 first: names.take(5).map(str::to_owned).collect(),
             });
         };
-        let mut setup = self.compiled.setup.clone();
-        (setup.chains, setup.division) = (vec![chain.clone()], None);
-        let compiled = (self.compiled.vary(setup)).map_err(|error| ViewError::TooEntangled {
-            message: error.message,
-        })?;
-        Ok(Self {
-            compiled: Cow::Owned(compiled),
-            is_one_chain: true,
-            ..self
-        })
+        self.only(&[chain], Extent::Chain)
     }
 
-    /// What is shown: the setup, or the setup with its one chain.
+    /// Shows one independent group of chains alone. It goes by its number, from 1, or by the name
+    /// of one of its chains or of an item in them.
+    pub fn group(self, name: &str) -> Result<Self, ViewError> {
+        let (setup, groups) = (&self.compiled.setup, self.compiled.parts());
+        let items = |chain: usize| {
+            setup.chains[chain]
+                .items()
+                .into_iter()
+                .map(|item| setup.items[item].name.text.as_str())
+        };
+        let chain = (self.find_chain(name)).or_else(|| {
+            (0..setup.chains.len()).find(|&chain| items(chain).any(|item| item == name))
+        });
+        let place = match chain {
+            Some(chain) => groups
+                .iter()
+                .position(|group| group.chains.contains(&chain)),
+            None => name
+                .parse::<usize>()
+                .ok()
+                .and_then(|number| number.checked_sub(1)),
+        };
+        let Some(place) = place.filter(|&place| place < groups.len()) else {
+            let names = (0..setup.chains.len())
+                .flat_map(|chain| items(chain).chain([setup.chains[chain].name.text.as_str()]));
+            let similar = closest(name, names).filter(|_| name.parse::<usize>().is_err());
+            return Err(ViewError::UnknownGroup {
+                name: name.to_owned(),
+                similar: similar.map(str::to_owned),
+                groups: groups.len(),
+            });
+        };
+        let chains = groups[place].chains.clone();
+        self.only(&chains, Extent::Group(place + 1))
+    }
+
+    /// Puts one row of a run table into the formula. The `settings` are the prescales that are not
+    /// constant, with 0 for a disabled item, and then the params.
+    ///
+    /// # Panics
+    /// If they are too few.
+    #[doc(hidden)]
+    pub fn run(self, label: &str, settings: &[f64]) -> Self {
+        let mut settings = settings.iter().copied();
+        let mut next = || settings.next().expect("a row has every setting");
+        let mut prescale = |constant: Option<f64>| match constant.unwrap_or_else(&mut next) {
+            0.0 => f64::INFINITY,
+            prescale => prescale,
+        };
+        let prescales = self
+            .compiled
+            .setup
+            .items
+            .iter()
+            .map(|item| prescale(item.prescale))
+            .collect();
+        let params = self.compiled.setup.params.iter().map(|_| next()).collect();
+        Self {
+            run: Some(Run {
+                label: label.to_owned(),
+                prescales,
+                params,
+            }),
+            ..self
+        }
+    }
+
+    /// Writes every formula that does not factorise as a mean, which tests can check at small sizes.
+    #[doc(hidden)]
+    pub fn without_cases(self) -> Self {
+        Self {
+            most_cases: 0,
+            ..self
+        }
+    }
+
+    /// What is shown: the setup, or the setup with only some of its chains.
     #[doc(hidden)]
     pub fn compiled(&self) -> &Compiled {
         &self.compiled
     }
 
-    /// The simplified formula in the paper's symbols, with the definition of each.
+    /// The formula in the paper's symbols, from the weight down to each item.
     pub fn text(&self) -> String {
-        text::formula(&self.formula())
+        text::page(&page::formula(&self.request()))
     }
 
     /// The formula of [`text`](Self::text) as a LaTeX document.
+    #[cfg(feature = "full")]
     pub fn latex(&self) -> String {
-        latex::document(&self.formula())
+        latex::document(&page::formula(&self.request()))
     }
 
     /// The equations of [`text`](Self::text) as one `aligned` environment, for MathJax.
     #[doc(hidden)]
+    #[cfg(feature = "full")]
     pub fn math(&self) -> String {
-        latex::aligned(&self.formula())
+        latex::aligned(&page::formula(&self.request()))
     }
 
     /// The paper's sum over patterns of bits, one term a line.
+    #[cfg(feature = "full")]
     pub fn patterns(&self) -> Result<String, ViewError> {
-        patterns::show(self)
+        Ok(text::page(&page::patterns(&self.request())?))
     }
 
     /// The levels, chains and correlations as a Graphviz picture.
+    #[cfg(feature = "full")]
     pub fn dot(&self) -> String {
-        dot::picture(&self.compiled.setup)
+        dot::picture(&self.compiled.setup, self.extent == Extent::Whole)
     }
 
     /// The size and shape of the Inclusion formula, as JSON.
+    #[cfg(feature = "full")]
     pub fn stats(&self) -> String {
-        stats::json(&self.compiled, &PatternSum::of_all(&self.compiled.setup))
+        stats::json(&self.compiled)
     }
 
-    fn formula(&self) -> Formula {
-        Formula::new(self, &Symbolic::new(&self.compiled))
+    fn find_chain(&self, name: &str) -> Option<usize> {
+        let squeezed = |text: &str| text.replace(' ', "");
+        (self.compiled.setup.chains.iter())
+            .position(|chain| squeezed(&chain.name.text) == squeezed(name))
+    }
+
+    fn only(self, chains: &[usize], extent: Extent) -> Result<Self, ViewError> {
+        let mut setup = self.compiled.setup.clone();
+        setup.chains = chains
+            .iter()
+            .map(|&chain| setup.chains[chain].clone())
+            .collect();
+        setup.division = None;
+        let compiled = (self.compiled.vary(setup)).map_err(|error| ViewError::TooEntangled {
+            message: error.message,
+        })?;
+        Ok(Self {
+            compiled: Cow::Owned(compiled),
+            extent,
+            ..self
+        })
+    }
+
+    fn request(&self) -> Request<'_> {
+        Request {
+            setup: &self.compiled.setup,
+            groups: self
+                .compiled
+                .parts()
+                .iter()
+                .map(|part| &part.chains[..])
+                .collect(),
+            // A weight that picks one chain needs all the chains to pick from.
+            method: match (self.method, self.extent) {
+                (method, Extent::Whole) | (method @ Method::ScaleFactor, _) => method,
+                _ => Method::Inclusion,
+            },
+            extent: self.extent,
+            run: self.run.as_ref(),
+            most_cases: self.most_cases,
+        }
     }
 }
 
 /// The lines of the Inclusion formula for the generated module's documentation, cut short if long.
 pub(crate) fn formula_for_docs(compiled: &Compiled) -> Vec<String> {
-    let symbolic = match compiled.setup.network.len() <= MOST_SYMBOLIC_IN_DOCS {
-        true => Symbolic::new(compiled),
-        false => Symbolic::with_constants(compiled),
-    };
-    let equations = text::equations(&Formula::new(&View::new(compiled), &symbolic));
-    let mut lines: Vec<_> = equations.lines().map(str::to_owned).collect();
+    if compiled.setup.network.len() > MOST_SOURCES_IN_DOCS || page::is_large(&compiled.setup) {
+        return vec!["The formula is long. `unprescale show` prints it.".to_owned()];
+    }
+    let text = text::blocks(&page::formula(&View::new(compiled).request()).blocks);
+    let mut lines: Vec<_> = text.lines().map(str::to_owned).collect();
     if lines.len() > MOST_LINES_IN_DOCS {
         let left_out = lines.split_off(MOST_LINES_IN_DOCS - 2).len();
         lines.push(format!(
@@ -162,74 +271,3 @@ pub(crate) fn formula_for_docs(compiled: &Compiled) -> Vec<String> {
     }
     lines
 }
-
-/// Why a view cannot be shown.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ViewError {
-    /// The Division Method was asked of a setup without `division`.
-    NoDivision,
-    /// No chain has this name.
-    #[non_exhaustive]
-    UnknownChain {
-        /// The name asked for.
-        name: String,
-        /// The name that was probably meant.
-        similar: Option<String>,
-        /// The names of the first chains.
-        first: Vec<String>,
-    },
-    /// The sum over patterns is too long to list.
-    #[non_exhaustive]
-    TooManyPatterns {
-        /// Its number of terms, which may be too large for any number type.
-        #[doc(hidden)]
-        terms: String,
-    },
-    /// The expansion of one chain ran out of steps.
-    #[non_exhaustive]
-    TooEntangled {
-        /// Names the items.
-        #[doc(hidden)]
-        message: String,
-    },
-}
-
-impl fmt::Display for ViewError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoDivision => {
-                f.write_str("the setup has no `division`, which the Division Method needs")
-            }
-            Self::UnknownChain {
-                name,
-                similar: Some(similar),
-                ..
-            } => {
-                write!(
-                    f,
-                    "no chain is named {}; did you mean {}?",
-                    quoted(name),
-                    quoted(similar)
-                )
-            }
-            Self::UnknownChain { name, first, .. } => {
-                let first: Vec<_> = first.iter().map(|name| quoted(name)).collect();
-                write!(
-                    f,
-                    "no chain is named {}; the setup has chains such as {}",
-                    quoted(name),
-                    first.join(", ")
-                )
-            }
-            Self::TooManyPatterns { terms } => write!(
-                f,
-                "the sum over patterns has {terms} terms, past the limit of {MAX_PATTERN_TERMS}; \
-                 show one chain, or the simplified formula"
-            ),
-            Self::TooEntangled { message } => f.write_str(message),
-        }
-    }
-}
-
-impl std::error::Error for ViewError {}

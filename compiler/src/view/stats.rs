@@ -1,11 +1,12 @@
 //! The size and shape of the Inclusion formula, as JSON.
 
-use super::patterns::PatternSum;
+use super::count::PatternSum;
 use crate::compiled::Compiled;
 use crate::parts::Part;
 
-pub fn json(compiled: &Compiled, sum: &PatternSum<'_>) -> String {
+pub fn json(compiled: &Compiled) -> String {
     let setup = &compiled.setup;
+    let sum = PatternSum::new(setup, 0..setup.chains.len());
     let parts: Vec<_> = compiled
         .parts()
         .iter()

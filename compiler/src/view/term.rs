@@ -1,65 +1,90 @@
 //! The tree of a displayed expression, from which both text and LaTeX are printed.
-
-use std::fmt;
+//!
+//! The constructors for probabilities keep a formula tidy as it is built: they drop factors of 1 and
+//! terms of 0, undo a double complement, and gather prescales under one fraction bar.
 
 use crate::circuit::Comparison;
 
-/// A letter of the paper with the name of what it belongs to, or a name from the setup.
+/// A letter with the name of what it belongs to, or a name from the setup.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
     pub letter: Letter,
+    /// The subscript. That of an arm of an efficiency ends in its number, as in `b.2`.
     pub name: String,
-    /// The arm of a conditional efficiency, from 1.
-    pub arm: Option<usize>,
-    /// The place of its item among the declarations, by which factors are sorted.
-    pub rank: usize,
-    /// Tells apart symbols that would read the same.
-    pub primes: usize,
+    /// Whether it is the value in simulation.
+    pub is_primed: bool,
 }
 
-/// In the order in which definitions are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Letter {
+    Weight,
     Probability,
-    Intermediate,
-    Actual,
+    /// The chance that some chains accept.
+    Accepts,
+    /// The chance that the stages before the last one pass.
+    Seeded,
+    /// The chance that a last stage passes.
+    Behind,
+    /// The chance that some `has` hold.
+    Found,
+    /// The chance of a pattern of bits.
+    Pattern,
+    /// An actual bit that a mean runs over.
+    ActualBit,
+    /// A raw bit that a mean runs over.
+    FiredBit,
+    /// Whether a `has` holds, in a mean.
+    HasBit,
+    CoherentNumber,
+    NestedNumber,
+    Count,
+    /// The state that the objects end in.
+    End,
+    /// The chance of one state of the objects.
+    State,
+    /// The chance that an object is of one kind.
+    Kind,
+    Passes,
     Fires,
-    Slice,
     Expected,
     Raw,
     Efficiency,
     Prescale,
-    /// A var, flag, param or `let`.
+    /// A long part of one of the setup's own expressions.
+    Piece,
+    /// A var, flag, param, nuisance or `let`.
     Own,
 }
 
 impl Letter {
+    /// Every letter that is printed, to keep the setup's own names apart from them.
+    pub const ALL: &str = "wPASBHFafhuvnzscpqxrεdt";
+
     pub fn text(self) -> &'static str {
-        match self {
-            Self::Probability => "P",
-            Self::Intermediate => "t",
-            Self::Actual => "p",
-            Self::Fires => "q",
-            Self::Slice => "s",
-            Self::Raw => "r",
-            Self::Expected => "x",
-            Self::Efficiency => "ε",
-            Self::Prescale => "d",
-            Self::Own => "",
-        }
+        let place = Self::ALL.char_indices().nth(self as usize);
+        place.map_or("", |(at, letter)| &Self::ALL[at..at + letter.len_utf8()])
     }
 
-    /// What a legend says of it.
-    pub fn meaning(self) -> Option<&'static str> {
-        match self {
-            Self::Actual => Some("chance to fire and be kept"),
-            Self::Fires => Some("chance to fire"),
-            Self::Slice => Some("slice of a coherent set's random number"),
-            Self::Raw => Some("raw bit"),
-            Self::Expected => Some("expected bit"),
-            Self::Efficiency => Some("efficiency"),
-            Self::Prescale => Some("prescale"),
-            Self::Probability | Self::Intermediate | Self::Own => None,
+    /// Whether its symbols are numbered in the order in which the page first uses them.
+    pub fn is_numbered(self) -> bool {
+        use Letter::*;
+        matches!(self, Accepts | Seeded | Behind | Found | Pattern | Piece)
+    }
+
+    /// Whether its symbols may be folded into a product over their subscripts.
+    pub fn takes_index(self) -> bool {
+        use Letter::*;
+        !matches!(
+            self,
+            Own | Piece | CoherentNumber | NestedNumber | Count | End
+        )
+    }
+
+    pub fn of(self, name: impl ToString) -> Symbol {
+        Symbol {
+            letter: self,
+            name: name.to_string(),
+            is_primed: false,
         }
     }
 }
@@ -74,8 +99,8 @@ pub enum Term {
     Product(Vec<Term>),
     Quotient(Box<[Term; 2]>),
     Negative(Box<Term>),
-    /// `1 - (1 - a) (1 - b) ...`
-    AtLeastOne(Vec<Term>),
+    /// `1 - p` of a probability.
+    Complement(Box<Term>),
     Call(&'static str, Vec<Term>),
     List(Vec<Term>),
     /// Conditions and their values in turn, then the value where none holds.
@@ -83,9 +108,25 @@ pub enum Term {
     /// 1 where the condition holds, else 0.
     Indicator(Box<Term>),
     Compare(Comparison, Box<[Term; 2]>),
+    /// Whether the first divides the second.
+    Divides(Box<[Term; 2]>),
+    /// Whether it is one of these whole numbers.
+    Among(Box<Term>, Range),
     Not(Box<Term>),
     And(Vec<Term>),
     Or(Vec<Term>),
+    /// The mean over random symbols. One without a subscript stands for all of its letter.
+    Mean(Box<Term>, Vec<Symbol>),
+    /// `∏`, `Σ` or a function, of one term for each value of its indices.
+    Repeat(&'static str, Box<Term>, Range),
+}
+
+/// The values that one or two indices take.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Range {
+    pub indices: Vec<String>,
+    /// Each has one name for each index.
+    pub members: Vec<Vec<String>>,
 }
 
 /// How tightly a term holds together, rising.
@@ -96,9 +137,17 @@ pub enum Binding {
     And,
     Compare,
     Sum,
+    /// Below a product, so that `(1 / a) · b` gets its parentheses.
+    Quotient,
     Product,
     Prefix,
     Atom,
+}
+
+impl From<Symbol> for Term {
+    fn from(symbol: Symbol) -> Self {
+        Self::Symbol(symbol)
+    }
 }
 
 impl Term {
@@ -119,29 +168,65 @@ impl Term {
         Self::Quotient(Box::new([self, divisor]))
     }
 
+    pub fn indicator(self) -> Self {
+        match self {
+            Self::Truth(truth) => Self::Number(truth.into()),
+            condition => Self::Indicator(Box::new(condition)),
+        }
+    }
+
     /// `1 - self`
     pub fn complement(self) -> Self {
         match self {
             Self::Number(p) if p == 0.0 || p == 1.0 => Self::Number(1.0 - p),
-            Self::AtLeastOne(parts) => {
-                Self::Product(parts.into_iter().map(Self::complement).collect())
-            }
-            p => Self::ONE.plus(true, p),
+            Self::Complement(p) => *p,
+            p => Self::Complement(Box::new(p)),
         }
     }
 
-    /// A product of probabilities.
+    /// The chance of one of these exclusive cases.
+    pub fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
+        let parts = parts.into_iter().filter(|part| *part != Self::ZERO);
+        (parts.reduce(|sum, part| sum.plus(false, part))).unwrap_or(Self::ZERO)
+    }
+
+    /// The chance that all of these independent things happen.
     pub fn product(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut factors = Vec::new();
+        let (mut factors, mut divisors) = (Vec::new(), Vec::new());
         for part in parts {
-            match part {
-                Self::Number(0.0) => return Self::ZERO,
-                Self::Number(1.0) => {}
-                Self::Product(more) if factors.is_empty() => factors = more,
-                Self::Product(more) => factors.extend(more),
-                factor => factors.push(factor),
-            }
+            part.gather(&mut factors, &mut divisors);
         }
+        if factors.contains(&Self::ZERO) {
+            return Self::ZERO;
+        }
+        if !divisors.is_empty() {
+            let (above, beside) = factors.into_iter().partition(|factor| match factor {
+                Self::Symbol(symbol) => !symbol.letter.is_numbered(),
+                other => matches!(other, Self::Indicator(_)),
+            });
+            factors = beside;
+            factors.insert(0, Self::of_factors(above).over(Self::of_factors(divisors)));
+        }
+        Self::of_factors(factors)
+    }
+
+    fn gather(self, factors: &mut Vec<Self>, divisors: &mut Vec<Self>) {
+        match self {
+            Self::Number(1.0) => {}
+            Self::Product(parts) => parts
+                .into_iter()
+                .for_each(|part| part.gather(factors, divisors)),
+            Self::Quotient(parts) => {
+                let [above, below] = *parts;
+                above.gather(factors, divisors);
+                below.gather(divisors, factors);
+            }
+            factor => factors.push(factor),
+        }
+    }
+
+    /// The factors as they are.
+    pub fn of_factors(mut factors: Vec<Self>) -> Self {
         match factors.len() {
             0 => Self::ONE,
             1 => factors.remove(0),
@@ -149,91 +234,111 @@ impl Term {
         }
     }
 
-    /// `self · keep`, as one fraction.
-    pub fn downscaled(self, keep: Self) -> Self {
-        match keep {
-            Self::Quotient(parts) if self != Self::ZERO => {
-                let [numerator, divisor] = *parts;
-                Self::product([self, numerator]).over(divisor)
-            }
-            keep => Self::product([self, keep]),
-        }
-    }
-
     /// The chance that at least one of these independent things happens.
     pub fn at_least_one(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut all = Vec::new();
-        for part in parts {
-            match part {
-                Self::Number(0.0) => {}
-                Self::Number(1.0) => return Self::ONE,
-                Self::AtLeastOne(more) if all.is_empty() => all = more,
-                Self::AtLeastOne(more) => all.extend(more),
-                part => all.push(part),
-            }
-        }
-        match all.len() {
-            0 => Self::ZERO,
-            1 => all.remove(0),
-            _ => Self::AtLeastOne(all),
+        Self::product(parts.into_iter().map(Self::complement)).complement()
+    }
+
+    /// `p · yes + (1 - p) · no`
+    pub fn mix(p: Self, yes: Self, no: Self) -> Self {
+        match (yes, no) {
+            (yes, no) if yes == no => yes,
+            (Self::Number(1.0), no) => Self::at_least_one([p, no]),
+            (yes, Self::Number(1.0)) => Self::product([p, yes.complement()]).complement(),
+            (yes, no) => Self::sum([
+                Self::product([p.clone(), yes]),
+                Self::product([p.complement(), no]),
+            ]),
         }
     }
 
-    /// A condition as 0 or 1. Bits are that already, so conditions on them become arithmetic.
-    pub fn as_number(&self) -> Self {
+    pub fn operands(&self) -> Vec<&Self> {
+        use Term::*;
         match self {
-            Self::Truth(truth) => Self::Number(f64::from(*truth)),
-            Self::And(parts) if self.is_of_bits() => {
-                Self::product(parts.iter().map(Self::as_number))
+            Number(_) | Truth(_) | Symbol(_) => Vec::new(),
+            Sum(operands) => operands.iter().map(|(_, operand)| operand).collect(),
+            Product(all) | Call(_, all) | List(all) | Cases(all) | And(all) | Or(all) => {
+                all.iter().collect()
             }
-            Self::Or(parts) if self.is_of_bits() => {
-                Self::at_least_one(parts.iter().map(Self::as_number))
-            }
-            Self::Not(inner) if self.is_of_bits() => inner.as_number().complement(),
-            _ if self.is_of_bits() => self.clone(),
-            _ => Self::Indicator(Box::new(self.clone())),
+            Quotient(two) | Compare(_, two) | Divides(two) => two.iter().collect(),
+            Negative(one)
+            | Complement(one)
+            | Indicator(one)
+            | Among(one, _)
+            | Not(one)
+            | Mean(one, _)
+            | Repeat(_, one, _) => vec![one],
         }
     }
 
-    fn is_of_bits(&self) -> bool {
+    pub fn operands_mut(&mut self) -> Vec<&mut Self> {
+        use Term::*;
         match self {
-            Self::Symbol(symbol) => symbol.letter != Letter::Own,
-            Self::And(parts) | Self::Or(parts) => parts.iter().all(Self::is_of_bits),
-            Self::Not(inner) => inner.is_of_bits(),
-            _ => false,
+            Number(_) | Truth(_) | Symbol(_) => Vec::new(),
+            Sum(operands) => operands.iter_mut().map(|(_, operand)| operand).collect(),
+            Product(all) | Call(_, all) | List(all) | Cases(all) | And(all) | Or(all) => {
+                all.iter_mut().collect()
+            }
+            Quotient(two) | Compare(_, two) | Divides(two) => two.iter_mut().collect(),
+            Negative(one)
+            | Complement(one)
+            | Indicator(one)
+            | Among(one, _)
+            | Not(one)
+            | Mean(one, _)
+            | Repeat(_, one, _) => vec![one],
         }
     }
 
-    /// Puts independent factors in the order of the setup, and writes `a · (1 / d)` as `a / d`.
-    pub fn sorted(self) -> Self {
+    /// Calls `visit` with it and with every term inside it, from left to right.
+    pub fn visit(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        self.operands()
+            .into_iter()
+            .for_each(|operand| operand.visit(visit));
+    }
+
+    /// Calls `change` with every symbol, from left to right.
+    pub fn rename(&mut self, change: &mut impl FnMut(&mut Symbol)) {
+        if let Self::Symbol(symbol) = self {
+            change(symbol);
+        }
+        self.operands_mut()
+            .into_iter()
+            .for_each(|operand| operand.rename(change));
+    }
+
+    /// How many symbols it holds. A condition in brackets counts as one.
+    pub fn size(&self) -> usize {
         match self {
-            Self::AtLeastOne(mut parts) => {
-                parts.sort_by_cached_key(Self::place);
-                Self::AtLeastOne(parts)
-            }
-            Self::Product(mut parts) => {
-                parts.sort_by_cached_key(Self::place);
-                let of_one_item =
-                    parts.chunk_by(|a, b| a.place().map(|a| a.0) == b.place().map(|b| b.0));
-                Self::product(
-                    of_one_item
-                        .map(|factors| factors.iter().cloned().fold(Self::ONE, Self::downscaled)),
-                )
-            }
-            other => other,
+            Self::Symbol(_) | Self::Indicator(_) => 1,
+            _ => self.operands().into_iter().map(Self::size).sum(),
         }
     }
 
-    /// The rank and letter of its first symbol.
-    pub fn place(&self) -> Option<(usize, Letter)> {
+    /// The subscripts in it, each once, if an index can stand for them.
+    pub fn subscripts(&self) -> Vec<&str> {
         match self {
-            Self::Symbol(symbol) => Some((symbol.rank, symbol.letter)),
-            Self::Sum(operands) => operands.iter().find_map(|(_, operand)| operand.place()),
-            Self::Product(parts) | Self::AtLeastOne(parts) => parts.iter().find_map(Self::place),
-            Self::Quotient(parts) | Self::Compare(_, parts) => parts.iter().find_map(Self::place),
-            Self::Indicator(inner) => inner.place(),
-            _ => None,
+            Self::Symbol(symbol) => {
+                Vec::from_iter(symbol.letter.takes_index().then_some(symbol.name.as_str()))
+            }
+            _ => self.operands().into_iter().flat_map(Self::subscripts).fold(
+                Vec::new(),
+                |mut all, name| {
+                    all.extend((!all.contains(&name)).then_some(name));
+                    all
+                },
+            ),
         }
+    }
+
+    /// Whether it or a term inside it is such.
+    pub fn holds(&self, is_such: &impl Fn(&Self) -> bool) -> bool {
+        is_such(self)
+            || self
+                .operands()
+                .into_iter()
+                .any(|operand| operand.holds(is_such))
     }
 
     pub fn binding(&self) -> Binding {
@@ -241,9 +346,10 @@ impl Term {
             Self::Cases(_) => Binding::Cases,
             Self::Or(_) => Binding::Or,
             Self::And(_) => Binding::And,
-            Self::Compare(..) => Binding::Compare,
-            Self::Sum(_) | Self::AtLeastOne(_) => Binding::Sum,
-            Self::Product(_) | Self::Quotient(_) => Binding::Product,
+            Self::Compare(..) | Self::Divides(_) | Self::Among(..) => Binding::Compare,
+            Self::Sum(_) | Self::Complement(_) => Binding::Sum,
+            Self::Quotient(_) => Binding::Quotient,
+            Self::Product(_) => Binding::Product,
             Self::Number(value) if value.is_sign_negative() => Binding::Prefix,
             Self::Negative(_) | Self::Not(_) => Binding::Prefix,
             _ => Binding::Atom,
@@ -251,32 +357,48 @@ impl Term {
     }
 }
 
-/// `1 - (1 - a) (1 - b) ...`, spelled out.
-pub fn spell_at_least_one(parts: &[Term]) -> Term {
-    let none = parts.iter().map(|part| Term::ONE.plus(true, part.clone()));
-    Term::ONE.plus(true, Term::Product(none.collect()))
+impl Range {
+    /// The index `k` over these numbers.
+    pub fn of_numbers(numbers: impl IntoIterator<Item = usize>) -> Self {
+        Self {
+            indices: vec!["k".to_owned()],
+            members: numbers
+                .into_iter()
+                .map(|number| vec![number.to_string()])
+                .collect(),
+        }
+    }
+
+    /// The members, with `...` for the inside of a run of whole numbers.
+    pub fn listed(&self) -> Vec<String> {
+        let number = |at: usize| match &self.members.get(at)?[..] {
+            [only] => only.parse::<usize>().ok(),
+            _ => None,
+        };
+        let follows = |at: usize| number(at).is_some_and(|n| number(at + 1) == Some(n + 1));
+        let is_inside = |at: usize| at > 0 && follows(at - 1) && follows(at);
+        let mut listed = Vec::new();
+        for (at, member) in self.members.iter().enumerate() {
+            match is_inside(at) {
+                true if is_inside(at - 1) => {}
+                true if is_inside(at + 1) => listed.push("...".to_owned()),
+                _ => listed.push(tuple(member)),
+            }
+        }
+        listed
+    }
+}
+
+/// One name, or several in parentheses.
+pub fn tuple(names: &[String]) -> String {
+    match names {
+        [only] => only.clone(),
+        _ => format!("({})", names.join(", ")),
+    }
 }
 
 /// A number in the fewest digits that read back to it.
 pub fn number(value: f64) -> String {
     let text = format!("{value:?}").to_lowercase();
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
-}
-
-impl fmt::Display for Symbol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_bare =
-            self.name.is_empty() || matches!(self.letter, Letter::Own | Letter::Intermediate);
-        write!(
-            f,
-            "{}{}{}",
-            self.letter.text(),
-            if is_bare { "" } else { "_" },
-            self.name
-        )?;
-        if let Some(arm) = self.arm {
-            write!(f, ".{arm}")?;
-        }
-        f.write_str(&"'".repeat(self.primes))
-    }
 }

@@ -23,7 +23,7 @@ fn run(line: &str) -> (i32, String, String) {
 #[test]
 fn every_view_goes_to_standard_output() {
     for (view, mark) in [
-        ("text", "\nP = p_a2 · p_b1\n"),
+        ("text", "\nP = p_a2 · p_b1 "),
         ("patterns", "sum of 1 term."),
         ("latex", "\\end{document}"),
         ("dot", "\"a2\" -> \"b1\""),
@@ -81,7 +81,7 @@ fn the_exit_status_tells_bad_input_from_bad_usage() {
             "did you mean `low`?",
         ),
         (
-            "show one_level_128/setup.trg --as patterns",
+            "show sparse_20x30/setup.trg --as patterns",
             1,
             "limit of 4096",
         ),
@@ -94,5 +94,33 @@ fn the_exit_status_tells_bad_input_from_bad_usage() {
         let (status, stdout, stderr) = run(line);
         assert_eq!((status, stdout.as_str()), (expected, ""), "{line}");
         assert!(stderr.contains(message), "{line}: {stderr}");
+    }
+}
+
+#[test]
+fn show_takes_one_group_and_one_run() {
+    let show = |flags: &str| run(&format!("show cms_jets/setup.trg {flags}"));
+    let (status, stdout, _) = show("--group HLT_PFJet140");
+    assert!(
+        status == 0 && stdout.starts_with("# cms_jets: group 2\n") && !stdout.contains("PFJet40"),
+        "{stdout}"
+    );
+    // The table's row has 8999, and then 30, 4 and 1.
+    let (_, stdout, _) = show("--group 1 --runs cms_jets/runs.csv --run 379416");
+    assert!(stdout.contains("P = (1 / 8999) · B_1"), "{stdout}");
+    assert!(
+        stdout.contains("(1 - x_HLT_PFJet40 / 30) · (1 - x_HLT_PFJet60 / 4) · (1 - x_HLT_PFJet80)")
+    );
+    for (flags, expected, message) in [
+        ("--group 5", 1, "a number from 1 to 4"),
+        ("--group 1 --chain jet40", 2, "cannot be used with"),
+        ("--run 1", 2, "--runs"),
+        ("--runs cms_jets/runs.csv --run 1", 1, "run 1"),
+        ("--runs cms_jets/runs.csv --run 1 --as dot", 1, "--as text"),
+        ("--runs cms_jets/runs.csv --run 382229", 1, "--block"),
+    ] {
+        let (status, stdout, stderr) = show(flags);
+        assert_eq!((status, stdout.as_str()), (expected, ""), "{flags}");
+        assert!(stderr.contains(message), "{flags}: {stderr}");
     }
 }
