@@ -315,7 +315,7 @@ pub fn upright(name: &str) -> String {
         .chars()
         .map(|character| match (greek(character), special(character)) {
             (Some(command), _) => format!("{{\\{command}}}"),
-            _ if "_&".contains(character) => format!("\\{character}"),
+            _ if "_&{}".contains(character) => format!("\\{character}"),
             _ if character.is_ascii() => character.to_string(),
             (_, special) => format!(
                 r"\text{{{}}}",

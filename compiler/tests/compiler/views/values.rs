@@ -459,6 +459,36 @@ fn a_group_alone_has_the_chance_that_the_whole_page_gives_it() {
 }
 
 #[test]
+fn no_part_of_twenty_items_is_identically_0_or_1() {
+    let compiled = case("dijet");
+    let mut sheet = parse(&View::new(&compiled).text());
+    // Every item is expected, and fires with the chance 1 / 2.
+    for (symbol, definition) in &mut sheet.definitions {
+        if symbol.starts_with(['x', 'ε']) {
+            *definition = Expr::Number(if symbol.starts_with('x') { 1.0 } else { 0.5 });
+        }
+    }
+    let given = Sample {
+        prescales: vec![3.0; 20],
+        ..Sample::made_up(&compiled, 0)
+    }
+    .given(true);
+    let parts = Vec::from_iter(
+        sheet
+            .definitions
+            .keys()
+            .filter(|symbol| symbol.starts_with(['P', 'A', 'S', 'B'])),
+    );
+    assert!(parts.len() > 10);
+    for part in parts {
+        assert!(
+            (0.001..0.999).contains(&value(&sheet, &given, part)),
+            "{part}"
+        );
+    }
+}
+
+#[test]
 fn a_name_that_looks_like_a_symbol_stays_apart() {
     let compiled = compile(
         "setup s { var P, p_i, q_b, w; let x_b = w + P;
