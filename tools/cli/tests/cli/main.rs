@@ -5,6 +5,7 @@ mod docs;
 mod files;
 mod import;
 mod inspect;
+mod menus;
 mod render;
 mod validate;
 mod weigh;
