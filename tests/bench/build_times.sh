@@ -13,7 +13,7 @@ cargo fetch --quiet
 
 # seconds LABEL [CARGO FLAGS]
 seconds() {
-    local TIMEFORMAT="%1R s  $1"
+    local TIMEFORMAT="%1R s (%1U s of CPU)  $1"
     shift
     time cargo build --quiet "$@"
 }
@@ -37,10 +37,24 @@ for profile in dev release; do
     seconds "$profile: cold build of $(cargo tree --prefix none --edges no-dev | cut -d' ' -f1 | sort -u | wc -l) crates" --profile $profile
     echo 'fn main() { }' >src/main.rs
     seconds "$profile: no setup" --profile $profile
-    for case in cms_jets atlas_menu; do
+    for case in cms_jets atlas_menu cms_menu; do
         program $case ''
         seconds "$profile: $case, no method called" --profile $profile
         program $case "$both"
         seconds "$profile: $case, Inclusion for events and columns" --profile $profile
     done
+done
+
+# The same through build.rs, which compiles the setup again only when it changes.
+cargo add --quiet --build unprescale-compiler --path "$root/compiler"
+cp "$root/tests/cases/cms_menu/setup.trg" .
+echo 'fn main() { unprescale_compiler::build("setup.trg").unwrap(); }' >build.rs
+program cms_menu "$both"
+sed -i 's/^unprescale::compile_file.*/unprescale::include_setup!("cms_menu");/' src/main.rs
+for profile in dev release; do
+    cargo build --quiet --profile $profile
+    echo >>setup.trg
+    seconds "$profile: cms_menu through build.rs, after a change of the setup" --profile $profile
+    echo >>src/main.rs
+    seconds "$profile: cms_menu through build.rs, after a change of the program" --profile $profile
 done

@@ -197,7 +197,7 @@ pub(crate) fn expand_conditions(
     budget: u64,
 ) -> Vec<Node> {
     let mut expansion = Expansion::new(circuit, &setup.counters, budget);
-    expansion.polish_steps = 0;
+    (expansion.polish_steps, expansion.last_spare_step) = (0, 0);
     let Ok(mut bits) = Lowering::new(setup, &mut expansion) else {
         return Vec::new();
     };
