@@ -14,6 +14,9 @@ use crate::circuit::Node;
 /// The steps that one setup may spend on polishing. They are not taken from its budget.
 pub(super) const POLISH_STEPS: u64 = 20_000_000;
 
+/// The most of these for one search. For a whole menu, half as many again gain about 3%.
+const MOST_FOR_ONE_SEARCH: u64 = 13_000_000;
+
 /// The share of these that a part gets. A large formula has more to gain, and each try takes longer.
 fn polish_steps(operations: u64) -> u64 {
     300_000 + operations * (12_000 + operations.min(1 << 20) * 8)
@@ -32,7 +35,7 @@ impl Expansion<'_> {
         let (start, last_step) = (self.formulas.steps, self.last_step);
         // Single chains matter only to Exclusion and Division, and get less.
         let wanted = polish_steps(search.cost / OPERATION) >> (3 * u32::from(self.reuses));
-        let own = wanted.min(self.polish_steps);
+        let own = wanted.min(self.polish_steps).min(MOST_FOR_ONE_SEARCH);
         // The starting orders can differ many times over. While the budget has room, it pays for them.
         let room = last_step.min(self.last_spare_step).saturating_sub(start);
         let steps = own.max(wanted.min(first_steps * 20).min(room));

@@ -34,7 +34,7 @@ impl Expansion<'_> {
         let is_member = |&variable: &Variable| self.info(variable).set == Some(pivot);
         let members: Vec<_> = self.variables_of(problem).filter(is_member).collect();
         match set {
-            Set::Thresholds => match self.one_threshold(problem, pivot) {
+            Set::Thresholds { has_slope } => match self.one_stretch(problem, pivot, *has_slope) {
                 Some(p) => Ok(self.sketch.node(self.circuit, p)),
                 None => self.sum_slices(problem, &members),
             },
@@ -158,9 +158,9 @@ impl Expansion<'_> {
         largest
     }
 
-    /// Where the set is all that is random, and any or all of its members are asked for, the slices
-    /// that count lie side by side. Their widths add up to the largest or the smallest threshold.
-    fn one_threshold(&mut self, problem: Problem, set: Variable) -> Option<Node> {
+    /// Where the set is all that is random, the slices that count often lie side by side: if any of
+    /// some members are asked for, or some and none of the others. Two thresholds then give their sum.
+    fn one_stretch(&mut self, problem: Problem, set: Variable, has_slope: bool) -> Option<Node> {
         let is_decided = |v| self.info(v).traits.is_certain && self.info(v).set.is_none();
         if !(self.variables_of(problem)).all(|v| self.tie(v) == set || is_decided(v)) {
             return None;
@@ -169,14 +169,35 @@ impl Expansion<'_> {
         let whole = self.written_out(problem, 64 * size)?;
         let goal = self.problems[whole].goal;
         let factors = self.formulas.under(Gate::All, &goal).to_vec();
-        if (factors.iter()).all(|f| f.is_literal() && f.is_set() && self.tie(f.variable()) == set) {
-            let thresholds = Vec::from_iter(factors.iter().map(|f| self.threshold(f.variable())));
-            let smaller = |a, b| self.circuit.apply(Op::Call(Function::Min), &[b, a]);
-            return thresholds.into_iter().reduce(smaller);
+        if (factors.iter()).all(|f| f.is_literal() && self.tie(f.variable()) == set) {
+            return self.between(&factors, has_slope);
         }
         let mut members = Vec::new();
         self.alternatives(goal, Node::TRUE, &mut members, &mut (8 * size))?;
         Some(self.largest(members))
+    }
+
+    /// The probability that all these literals of members hold.
+    fn between(&mut self, literals: &[Formula], has_slope: bool) -> Option<Node> {
+        self.formulas.steps += STEPS_PER_NODE * literals.len() as u64;
+        let (set, clear): (Vec<Formula>, Vec<_>) = literals.iter().partition(|l| l.is_set());
+        let bottom = self.largest(clear.iter().map(|l| (l.variable(), Node::TRUE)).collect());
+        let tops = Vec::from_iter(set.iter().map(|l| self.threshold(l.variable())));
+        let smaller = |a, b| self.circuit.apply(Op::Call(Function::Min), &[b, a]);
+        match tops.into_iter().reduce(smaller) {
+            None => Some(self.circuit.complement(bottom)),
+            Some(top) if clear.is_empty() => Some(top),
+            // Where the two meet, the slope depends on which members they are of.
+            Some(_) if has_slope => None,
+            Some(top) if top == bottom => Some(Node::ZERO),
+            Some(top) => {
+                let width = self.circuit.apply(Op::Difference, &[top, bottom]);
+                Some(
+                    self.circuit
+                        .apply(Op::Call(Function::Max), &[width, Node::ZERO]),
+                )
+            }
+        }
     }
 
     /// Lists the members of which the formula asks for any, each with the condition under which it

@@ -24,7 +24,10 @@ pub(super) enum Kind {
 #[derive(Clone)]
 pub(super) enum Set {
     /// `coherent` and `nested`: a member is set when a uniform number is below its probability.
-    Thresholds,
+    Thresholds {
+        /// Whether any threshold has a nuisance, so that it matters which of two equal ones is larger.
+        has_slope: bool,
+    },
     /// The count of the counter set with this index.
     Counter(usize),
     /// A group of `has`, whose members are decided by each of these exclusive outcomes.

@@ -72,6 +72,7 @@ impl Lowering<'_, '_> {
         circuit.set_label(p, Label::Raw(self.source, None));
         let member = self.expansion.new_member(set, p, Some(self.source));
         // The gate again: a threshold of 0 reaches a slice of width 0, which can have a slope.
+        let gate = if has_slope { gate } else { Node::TRUE };
         self.join(
             Gate::All,
             &[Bit::Certain(gate), Bit::Random(member.is(true))],

@@ -127,7 +127,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
 
     fn sets(&mut self) {
         for items in &self.setup.coherent {
-            let set = self.expansion.new_set(Set::Thresholds);
+            let set = self.expansion.new_set(Set::Thresholds { has_slope: false });
             let memberships = items.iter().map(|&i| (i, Membership { set, kept: None }));
             self.prescale_sets.extend(memberships);
         }
@@ -139,7 +139,6 @@ impl<'a, 'c> Lowering<'a, 'c> {
             }
         }
         for members in &self.setup.nested {
-            let set = self.expansion.new_set(Set::Thresholds);
             let efficiencies = members
                 .iter()
                 .flat_map(|&m| &self.setup.firing(m).efficiency);
@@ -148,6 +147,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
             let has_slope = cone
                 .into_iter()
                 .any(|node| circuit.op(node) == Op::Nuisance);
+            let set = self.expansion.new_set(Set::Thresholds { has_slope });
             self.nested_sets
                 .extend(members.iter().map(|&m| (m, (set, has_slope))));
         }
