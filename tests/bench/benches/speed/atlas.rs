@@ -84,7 +84,9 @@ fn for_each_bit(words: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) 
 
 pub fn measure(clock: &mut Clock) {
     let (table, prescales) = run_table("atlas_menu", 1);
-    let table = atlas_menu::RunTable::parse("runs", table).unwrap();
+    let table = atlas_menu::RunTable::parse("runs", table)
+        .unwrap()
+        .with_vector_level(clock.level);
     let baseline = SetBits::new(&prescales);
     let (runs, mut weights, mut fed) = (
         vec![0; EVENTS],

@@ -40,14 +40,16 @@ fn compare<S: Setup>(
     vars: &[VarColumn<'_>],
 ) {
     let (text, runs) = (run_table(case, 1).0, vec![0; IN_CACHE]);
-    let table = RunTable::<S>::parse("runs", &text).unwrap();
+    let table = RunTable::<S>::parse("runs", &text)
+        .unwrap()
+        .with_vector_level(clock.level);
     let (mut expected, mut weights) = (vec![0.0; IN_CACHE], vec![0.0; IN_CACHE]);
     let generated = clock.time(&format!("{case} generated"), IN_CACHE, || {
         table
             .inclusion_into(&runs, &[], columns, &mut expected)
             .unwrap();
     });
-    let engine = Engine::new(compile(case));
+    let engine = Engine::new(compile(case)).with_vector_level(clock.level);
     let table = engine.runs(Rows::parse("runs", text.as_bytes(), engine.layout()).unwrap());
     let words: Vec<_> = bits.iter().map(|bits| bits.as_words()[0]).collect();
     let events = Events::new(EventColumns {

@@ -6,8 +6,8 @@
 
 use std::hint::black_box;
 
+use unprescale::BitSet;
 use unprescale::lanes::{Job, Number, dispatch, math::mul_add};
-use unprescale::{BitSet, VectorLevel};
 
 use crate::clock::{Clock, Target, assert_agree};
 use crate::samples::{IN_CACHE, IN_MEMORY, bits, compile, ladder_run, settings};
@@ -60,12 +60,18 @@ impl<B: BitSet> Job for PlainPass<'_, B> {
     }
 }
 
-pub fn measure(clock: &mut Clock) {
-    let level = VectorLevel::best();
-    let operation = clock.time("fused multiply-add", dispatch(level, Peak), || {
+/// The nanoseconds of one operation for one event, at the peak rate.
+pub fn operation(clock: &mut Clock) -> f64 {
+    let level = clock.level;
+    clock.time("fused multiply-add", dispatch(level, Peak), || {
         dispatch(level, Peak)
-    });
+    })
+}
+
+pub fn measure(clock: &mut Clock) {
+    let operation = operation(clock);
     let (run, prescales) = ladder_run();
+    let run = run.with_vector_level(clock.level);
     let ladder = |raw: &_, actual: &_, weights: &mut _| {
         run.inclusion_into(ladder_12::Columns { raw, actual }, weights)
             .unwrap();
@@ -113,7 +119,9 @@ pub fn measure(clock: &mut Clock) {
     );
 
     let settings = settings!(three_chains_observed, prescales; a1 a2 b1 b2);
-    let run = three_chains_observed::Run::new(settings).unwrap();
+    let run = three_chains_observed::Run::new(settings)
+        .unwrap()
+        .with_vector_level(clock.level);
     let place = ("three_chains_observed", "from memory", IN_MEMORY);
     against_limit(clock, place, operation, 0.8, |raw, actual, weights| {
         run.inclusion_into(three_chains_observed::Columns { raw, actual }, weights)
@@ -130,11 +138,9 @@ fn against_limit<B: BitSet>(
 ) -> f64 {
     let raw = bits::<B>(count, 0.5);
     let (actual, mut weights) = (raw.clone(), vec![1.0; count]);
+    let level = clock.level;
     let pass = clock.time(&format!("{case} plain pass {place}"), count, || {
-        dispatch(
-            VectorLevel::best(),
-            PlainPass(&raw, &actual, black_box(&mut weights)),
-        );
+        dispatch(level, PlainPass(&raw, &actual, black_box(&mut weights)));
     });
     let ours = clock.time(&format!("{case} columns {place}"), count, || {
         weigh(&raw, &actual, &mut weights)

@@ -1,7 +1,11 @@
 //! Events and prescales for the benchmarks.
 
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
 use fastrand::Rng;
 use unprescale::BitSet;
+use unprescale_compiler::Compiled;
 
 /// Events whose columns fit the second-level cache, but are too many for a branch predictor to learn.
 pub const IN_CACHE: usize = 1 << 14;
@@ -13,9 +17,16 @@ pub fn case_file(case: &str, file: &str) -> String {
     format!("{}/../cases/{case}/{file}", env!("CARGO_MANIFEST_DIR"))
 }
 
-pub fn compile(case: &str) -> unprescale_compiler::Compiled {
-    let text = std::fs::read_to_string(case_file(case, "setup.trg")).unwrap();
-    unprescale_compiler::compile(&text).unwrap()
+fn text(case: &str) -> String {
+    std::fs::read_to_string(case_file(case, "setup.trg")).unwrap()
+}
+
+/// A case, which is compiled only once for all rounds.
+pub fn compile(case: &str) -> Compiled {
+    static KNOWN: Mutex<BTreeMap<String, Compiled>> = Mutex::new(BTreeMap::new());
+    let mut known = KNOWN.lock().unwrap();
+    let new = || unprescale_compiler::compile(&text(case)).unwrap();
+    known.entry(case.to_owned()).or_insert_with(new).clone()
 }
 
 /// Sets of bits in which each item is set with this probability.
