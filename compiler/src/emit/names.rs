@@ -163,10 +163,6 @@ fn meaning(setup: &Setup, node: Node) -> Option<String> {
             setup.objects[objects].name.text, input.name.text
         )
     };
-    let state = |fold: usize| match setup.circuit.fold(fold).over {
-        Over::Objects(objects) => format!("state_{}", setup.objects[objects].name.text),
-        Over::Outcomes(_) => "mean".to_owned(),
-    };
     Some(match (setup.circuit.op(node), setup.circuit.label(node)) {
         (Op::Var(var), _) => format!("var_{}", setup.vars[var].name.text),
         (Op::Flag(flag), _) => format!("flag_{}", setup.flags[flag].name.text),
@@ -179,9 +175,10 @@ fn meaning(setup: &Setup, node: Node) -> Option<String> {
             of_object(objects, setup.objects[objects].flag_columns().nth(flag)?)
         }
         (Op::Kept { set, member }, _) => format!("kept_{}", item(setup.counters[set][member])),
-        (Op::State { fold, .. } | Op::Saved { fold, .. }, _) | (Op::Folded { fold, .. }, None) => {
-            state(fold)
+        (Op::State { fold, state }, _) | (Op::Folded { fold, state }, None) => {
+            state_name(setup, fold, state)
         }
+        (Op::Saved { fold, state }, _) => format!("saved_{}", state_name(setup, fold, state)),
         (Op::Test(test), _) if let Some((bit, index)) = single_bit(test) => {
             format!("{bit}_{}", item(index))
         }
@@ -197,6 +194,30 @@ fn meaning(setup: &Setup, node: Node) -> Option<String> {
             Label::Word(word) => word.to_owned(),
         },
     })
+}
+
+/// Says what a loop carries: a mean over outcomes, a count of objects, the probability of a state
+/// that the objects so far have led to, or the derivative by such a probability.
+fn state_name(setup: &Setup, fold: usize, state: usize) -> String {
+    let (circuit, fold) = (&setup.circuit, setup.circuit.fold(fold));
+    let block = match fold.over {
+        Over::Objects(objects) => &setup.objects[objects].name.text,
+        Over::Outcomes(set) => {
+            return format!("mean_{}", setup.items[setup.counters[set][0]].name.text);
+        }
+    };
+    let mut added = circuit.operands(fold.next[state]).iter();
+    let counted = added.find_map(|&node| match (circuit.op(node), circuit.operands(node)) {
+        (Op::Select, &[condition, Node::ONE, Node::ZERO]) => Some(condition),
+        _ => None,
+    });
+    match counted {
+        _ if fold.is_backward => format!("slope_{block}_{}", state + 1),
+        Some(condition) if fold.states.len() == 1 => {
+            format!("count_{}", node_names(setup, &[condition])[0])
+        }
+        _ => format!("state_{block}_{}", state + 1),
+    }
 }
 
 fn single_bit(test: BitTest) -> Option<(&'static str, usize)> {

@@ -3,7 +3,8 @@
 use super::{Number, elementary};
 
 /// Up to this many edges for each lane of a register, comparing with all beats searching lane by lane.
-const COUNTED_EDGES_PER_LANE: usize = 8;
+/// For a single event it is half as many.
+const COUNTED_EDGES_PER_LANE: usize = 16;
 
 /// `yes` where the mask holds, `no` elsewhere.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -178,7 +179,8 @@ pub fn pow<N: Number>(x: N, y: N) -> N {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn bin<N: Number>(x: N, edges: &[f64]) -> N {
     let token = x.token();
-    let count = if edges.len() <= COUNTED_EDGES_PER_LANE * N::WIDTH {
+    let most = COUNTED_EDGES_PER_LANE * N::WIDTH / if N::WIDTH == 1 { 2 } else { 1 };
+    let count = if edges.len() <= most {
         let one = N::splat(token, 1.0);
         let mut count = N::splat(token, 0.0);
         for &edge in edges {

@@ -1,9 +1,12 @@
 //! Numbers that hold one event or several, so that each formula is written once.
 //!
-//! A formula is a function over [`Number`] that calls [`math`]. [`dispatch`] runs it on the vector
-//! instructions of a [`VectorLevel`]. Everything between [`Job::run`] and the arithmetic must be
-//! inlined in optimised builds, or it is compiled without those instructions; [`Number::vectorize`]
-//! is the way to cut that chain. Unoptimised builds inline nothing, to keep their stack frames small.
+//! The same formula must weigh a single event, and columns on whichever vector instructions the
+//! processor has, without compiler flags. So it is a function over [`Number`] that calls [`math`], and
+//! [`dispatch`] runs it on the instructions of a [`VectorLevel`].
+//!
+//! Everything between [`Job::run`] and the arithmetic must be inlined in optimised builds, or it is
+//! compiled without those instructions. [`Number::vectorize`] starts a function of its own that has
+//! them. Unoptimised builds inline nothing, to keep their stack frames small.
 
 mod coefficients;
 mod elementary;

@@ -1,8 +1,9 @@
-//! Replaces many rows by few.
+//! Shortens a mean over many rows that differ in only a few prescales.
 //!
-//! A probability is linear in the probabilities of the patterns of kept items. So the mean over
-//! any number of rows equals a mean over these patterns, each taken as a run in which every item is
-//! kept always or never, with the mean probability of the pattern as its share.
+//! A probability is linear in the probabilities of the patterns of kept items. So the mean over any
+//! number of rows equals a mean over these patterns, or *corners*: runs in which each item is kept
+//! always or never. A corner's share is the mean probability of its pattern. With n items that vary
+//! there are at most 2^n, and they are used where they are fewer than the rows.
 
 use super::Row;
 use crate::counter;

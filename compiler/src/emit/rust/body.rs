@@ -276,7 +276,13 @@ impl Printer<'_, '_> {
                 #direction(#block),
                 #start,
                 #inline |object| { #flat (#numbers, #conditions) },
-                #inline |turn, #states, #numbers, #conditions| { #carrying #next },
+                #inline |turn, states, numbers, conditions| {
+                    let #states = states;
+                    let #numbers = numbers;
+                    let #conditions = conditions;
+                    #carrying
+                    #next
+                },
             );
         };
         (tokens, reads)

@@ -17,7 +17,7 @@ const LONGEST_BLOCK: usize = 10;
 const SHORTEST_BLOCK: usize = 3;
 
 /// How many names a comment lists.
-const MOST_NAMED: usize = 5;
+const MOST_NAMED: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Comments {
@@ -57,9 +57,14 @@ impl Comments {
 
 /// The names, or the first few and how many follow.
 pub(super) fn list(setup: &Setup, sources: &[Source]) -> String {
-    let names = sources.iter().take(MOST_NAMED);
+    let shown = if sources.len() > MOST_NAMED {
+        MOST_NAMED - 2
+    } else {
+        MOST_NAMED
+    };
+    let names = sources.iter().take(shown);
     let names = Vec::from_iter(names.map(|&source| &*setup.name_of(source).text)).join(", ");
-    match sources.len().saturating_sub(MOST_NAMED) {
+    match sources.len().saturating_sub(shown) {
         0 => names,
         more => format!("{names} and {more} more"),
     }

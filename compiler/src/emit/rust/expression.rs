@@ -13,6 +13,8 @@ use crate::circuit::{BitTest, Comparison, Function, Node, Op, Question};
 use crate::program::{Program, Step};
 use crate::setup::Source;
 
+const KEY_BASE: f64 = (1_u64 << 52) as f64;
+
 /// Constants of the methods that would be riddles as digits: value, name, formula and comment.
 const NAMED_CONSTANTS: [(f64, &str, &str, &str); 3] = [
     (
@@ -28,7 +30,7 @@ const NAMED_CONSTANTS: [(f64, &str, &str, &str); 3] = [
         " A later chain must be more probable by this factor.",
     ),
     (
-        (1_u64 << 52) as f64,
+        KEY_BASE,
         "KEY_BASE",
         "(1_u64 << 52) as f64",
         " A whole number that is added to this is its low bits.",
@@ -189,6 +191,10 @@ impl Context<'_> {
     }
 
     fn constant(&mut self, value: f64) -> TokenStream {
+        if KEY_BASE < value && value < 2.0 * KEY_BASE {
+            let (base, bits) = (self.constant(KEY_BASE), number(value - KEY_BASE));
+            return quote!(#base + #bits);
+        }
         let Some(place) = NAMED_CONSTANTS.iter().position(|named| named.0 == value) else {
             return number(value);
         };

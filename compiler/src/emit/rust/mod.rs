@@ -102,10 +102,7 @@ fn module(compiled: &Compiled, comments: Comments) -> Result<TokenStream, TooLon
         Some((grown, patterns)) => formulas::formulas(&grown, Some(&patterns), comments),
         None => formulas::formulas(compiled, None, comments),
     };
-    let formula = match compiled.circuit().has_folds() {
-        true => Vec::new(),
-        false => formula_for_docs(compiled),
-    };
+    let formula = formula_for_docs(compiled);
     let formula = formula.iter().map(String::as_str);
     let formula = doc_lines(["", "```text"].into_iter().chain(formula).chain(["```"]));
     Ok(quote! {

@@ -115,7 +115,7 @@ impl<'a> Places<'a> {
         let setup = self.setup;
         let items = setup.items.iter().enumerate().map(|(place, item)| {
             let (name, place) = (ident(&item.name), index(place));
-            quote!(pub const #name: super::Items = super::Items::at(#place);)
+            quote!(pub const #name: Items = Items::at(#place);)
         });
         let params = (setup.items.len()..).zip(setup.params.iter().map(|p| ident(&p.name)));
         let sets = setup.counters.iter().enumerate();
@@ -130,7 +130,7 @@ impl<'a> Places<'a> {
         });
         let listed = |names: &[Ident]| constants(names.iter().cloned().enumerate());
         let modules = [
-            ("item", "The items.", items.collect()),
+            ("item", "The items.", quote!(use super::Items; #(#items)*)),
             (
                 "var",
                 "Places among an event's vars.",

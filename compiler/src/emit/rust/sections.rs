@@ -48,5 +48,9 @@ pub(super) fn sections(statements: &[Statement], results: &[usize]) -> TokenStre
         });
         later.extend(section.iter().flat_map(|statement| &statement.reads));
     }
-    printed.into_iter().rev().collect()
+    // Joining streams copies their tokens, and most bodies are one section.
+    match printed.len() {
+        1 => printed.remove(0),
+        _ => printed.into_iter().rev().collect(),
+    }
 }
