@@ -1,173 +1,286 @@
-//! The struct `Formulas`: a setup's programs, in the shape that `support.hpp` calls them in.
+//! The struct `Formulas`: a setup's programs, in the shape that the support code calls them in.
 
-use std::collections::BTreeSet;
 use std::fmt::{Result, Write};
 
-use super::program::Body;
-use super::{Header, text};
-use crate::circuit::{Node, Op};
+use super::program::{Body, Inputs};
+use super::shared::Header;
+use super::text::{self, function};
+use crate::circuit::{Function, Node, Op};
+use crate::emit::names::{Names, chain_name, node_names};
 use crate::weights::{FaultKind, Method};
 
 const RUN: &str = "[[maybe_unused]] const Prepared& run";
-const EVENT: &str = "[[maybe_unused]] const Event& event";
 
 impl Header<'_> {
     pub(super) fn write_formulas(&self, out: &mut String) -> Result {
         let weights = &self.compiled.weights;
-        let setup = &self.names.setup;
-        self.write_tables(out)?;
+        let mut members = self.declarations() + &self.prepare();
+        members += &self.of_event(
+            1,
+            "bool accepted(",
+            &self.plain_body(&[weights.accepted], &[]).returning_one(),
+        );
+        let one = |name: &str| vec![name.to_owned()];
+        let mut chains = Names::default();
+        let chains = (0..weights.exclusion.probabilities.len()).map(|chain| {
+            match self.setup().chains.get(chain) {
+                Some(_) => chains.take(format!("mean_chain_{}", chain_name(self.setup(), chain))),
+                None => "mean_of_no_chain".to_owned(),
+            }
+        });
+        let chosen = ["divisor", "chosen_chain"].map(str::to_owned);
+        let both = ["in_data", "in_simulation"].map(str::to_owned);
+        members += &self.method(
+            "Inclusion",
+            &weights.inclusion,
+            &one("mean_probability"),
+            &chosen,
+        );
+        members += &self.method(
+            "Exclusion",
+            &weights.exclusion,
+            &Vec::from_iter(chains),
+            &chosen,
+        );
+        members += &match &weights.division {
+            Some(division) => self.method("Division", division, &one("mean_probability"), &chosen),
+            None => "\n    using Division = void;\n".to_owned(),
+        };
+        members += &format!(
+            "\n    struct Probability : Inclusion {{{}    }};\n",
+            self.weight(&weights.probability, &["mean_probability".to_owned()])
+        );
+        members += &self.method("ScaleFactor", &weights.scale_factor, &both, &both);
+        members += &self.fault("fault", weights.diagnosis, true);
+        members += &self.fault("simulated_fault", weights.simulated_diagnosis, false);
+        members += &(self.named_shift() + &self.columns());
+
+        let constants = self.constants();
+        if !constants.is_empty() {
+            writeln!(
+                out,
+                "namespace constants {{\n{}\n}}  // namespace constants\n",
+                constants.join("\n")
+            )?;
+        }
         writeln!(
             out,
             "/// What `Run` and `Average` are built on. It may change between releases."
         )?;
-        writeln!(out, "struct Formulas {{")?;
-        for name in ["Settings", "Event", "Columns"] {
-            writeln!(out, "    using {name} = ::unprescale::{setup}::{name};")?;
-        }
-        writeln!(
-            out,
-            "    using Prepared = std::array<double, {}>;",
-            self.compiled.staging.prepared().len()
-        )?;
-        let chains: Vec<_> = self
-            .setup()
+        writeln!(out, "struct Formulas {{\n{members}}};\n")
+    }
+
+    fn declarations(&self) -> String {
+        let (setup, namespace) = (self.setup(), &self.names.setup);
+        let alias = |name| format!("    using {name} = ::unprescale::{namespace}::{name};\n");
+        let mut out = String::from_iter(["Settings", "Event", "Columns"].map(alias));
+        out += &match self.names.nuisances.iter().any(Option::is_some) {
+            true => alias("Shifts"),
+            false => "    using Shifts = detail::NoShifts;\n".to_owned(),
+        };
+        let list = |kind: &str, name: &str, entries: Vec<String>| {
+            let (count, entries) = (entries.len(), entries.join(", "));
+            let entries = if count == 0 {
+                entries
+            } else {
+                format!("{{{entries}}}")
+            };
+            format!("    static constexpr std::array<{kind}, {count}> {name} = {{{entries}}};\n")
+        };
+        let chains = setup
             .chains
             .iter()
-            .map(|chain| text::string(&chain.name.text))
-            .collect();
-        writeln!(
-            out,
-            "    static constexpr std::array<const char*, {}> chains = {{{}}};",
-            chains.len(),
-            chains.join(", ")
-        )?;
-        self.write_prepare(out)?;
-        self.write_value(out, 1, &format!("bool accepted({EVENT})"), weights.accepted)?;
-        self.write_method(out, "Inclusion", &weights.inclusion)?;
-        self.write_method(out, "Exclusion", &weights.exclusion)?;
-        match &weights.division {
-            Some(division) => self.write_method(out, "Division", division)?,
-            None => writeln!(out, "\n    using Division = void;")?,
-        }
-        self.write_fault(out)?;
-        self.write_columns(out)?;
-        writeln!(out, "}};\n")
+            .map(|chain| text::string(&chain.name.text));
+        let nuisances = (setup.nuisances.iter())
+            .map(|n| format!("{{{}, {}}}", text::string(&n.group), n.name.is_some()));
+        out + &list("const char*", "chains", chains.collect())
+            + &list("detail::Nuisance", "nuisances", nuisances.collect())
     }
 
-    /// The edges and values of `binned`, as far as they are read.
-    fn write_tables(&self, out: &mut String) -> Result {
-        let (circuit, weights) = (self.compiled.circuit(), &self.compiled.weights);
-        let table = |node| match circuit.op(node) {
-            Op::Bin(table) | Op::Lookup(table) => Some(table),
-            _ => None,
-        };
-        let used: BTreeSet<_> = circuit
-            .cone(&weights.roots())
-            .into_iter()
-            .filter_map(table)
-            .collect();
-        if used.is_empty() {
-            return Ok(());
-        }
-        writeln!(out, "namespace tables {{")?;
-        for table in used {
-            let values = &circuit.tables()[table];
-            writeln!(
-                out,
-                "inline constexpr std::array<double, {}> table{table} = {{{}}};",
-                values.len(),
-                text::numbers(values)
-            )?;
-        }
-        writeln!(out, "}}  // namespace tables\n")
-    }
-
-    fn write_prepare(&self, out: &mut String) -> Result {
+    fn prepare(&self) -> String {
+        let setup = self.setup();
         let fields = (self.prescales().map(|field| ("prescale", field)))
             .chain(self.params().map(|field| ("param", field)));
-        let mut lines: Vec<_> = fields
-            .map(|(kind, field)| {
+        let mut lines = Vec::from_iter(fields.map(|(kind, field)| {
+            format!(
+                "detail::check_{kind}({}, settings.{});",
+                text::string(&field.name.text),
+                field.identifier
+            )
+        }));
+        lines.push("Prepared run{};".to_owned());
+        let mut members = String::from_iter(
+            self.prepared
+                .iter()
+                .map(|name| format!("        double {name};\n")),
+        );
+        for (set, items) in setup.counters.iter().enumerate() {
+            let member = |&item: &usize| {
+                let varying = || format!("settings.{}", self.names.items[item]);
+                let prescale = setup.items[item]
+                    .prescale
+                    .map_or_else(varying, text::number);
                 format!(
-                    "detail::check_{kind}({}, settings.{});",
-                    text::string(&field.name.text),
-                    field.identifier
+                    "{{{}, {prescale}}}",
+                    text::string(&setup.items[item].name.text)
                 )
-            })
-            .collect();
-        lines.extend(returning_array(self.body(&self.compiled.run_program())));
-        write_function(
-            out,
+            };
+            let (first, items) = (self.counter(set), Vec::from_iter(items.iter().map(member)));
+            members += &format!("        detail::Outcomes counter_{first};\n");
+            lines.push(format!(
+                "run.counter_{first} = detail::outcomes({{{}}});",
+                items.join(", ")
+            ));
+        }
+        let Body {
+            statements,
+            outputs,
+        } = self.body(&self.compiled.run_program(), Inputs::default());
+        lines.extend(statements);
+        lines.extend(
+            (self.prepared.iter().zip(outputs))
+                .map(|(name, value)| format!("run.{name} = {value};")),
+        );
+        lines.push("return run;".to_owned());
+        format!(
+            "\n    /// What depends on the run alone.\n    struct Prepared {{\n{members}    }};\n"
+        ) + &function(
             1,
             "Prepared prepare([[maybe_unused]] const Settings& settings)",
             &lines,
         )
     }
 
-    fn write_method(&self, out: &mut String, name: &str, method: &Method) -> Result {
-        let given = |count| format!("[[maybe_unused]] const std::array<double, {count}>& given");
-        let count = method.probabilities.len();
-        write!(out, "\n    struct {name} {{")?;
-        for (head, outputs) in [
-            (
-                format!("probabilities({RUN}, {EVENT})"),
-                &method.probabilities[..],
-            ),
-            (format!("choice({}, {EVENT})", given(count)), &method.choice),
-        ] {
-            let lines = returning_array(self.body(&self.compiled.event_program(outputs)));
-            write_function(
-                out,
-                2,
-                &format!("std::array<double, {}> {head}", outputs.len()),
-                &lines,
-            )?;
-        }
-        self.write_value(
-            out,
+    /// `means` and `choice` name the numbers that the second and the third step are given.
+    fn method(&self, name: &str, method: &Method, means: &[String], choice: &[String]) -> String {
+        let (circuit, count) = (self.compiled.circuit(), method.probabilities.len());
+        let nodes = self.same_in_all_runs(&method.probabilities);
+        let known = node_names(self.setup(), &nodes);
+        let members = String::from_iter(
+            known
+                .iter()
+                .map(|name| format!("            double {name};\n")),
+        );
+        let mut out = format!(
+            "\n    struct {name} {{\n        /// What is costly, and the same in all runs.\n        struct Known {{\n{members}        }};\n"
+        );
+        out += &self.of_event(
             2,
-            &format!("double weight({}, {EVENT})", given(method.choice.len())),
-            method.weight,
-        )?;
-        writeln!(out, "    }};")
+            "Known for_all_runs(",
+            &self.plain_body(&nodes, &[]).returning_all(),
+        );
+        let program = (self.compiled.staging.knowing(&nodes)).event_program(
+            circuit,
+            &method.probabilities,
+            &[],
+        );
+        out += &self.of_event(
+            2,
+            &format!("std::array<double, {count}> probabilities({RUN}, [[maybe_unused]] const Known& known, "),
+            &self.body(&program, Inputs { given: &[], known: &known }).returning_all(),
+        );
+        out += &self.of_event(
+            2,
+            &format!("std::array<double, 2> choice({}, ", given(count)),
+            &self.plain_body(&method.choice, means).returning_all(),
+        );
+        out + &self.weight(method, choice) + "    };\n"
     }
 
-    fn write_value(&self, out: &mut String, depth: usize, head: &str, value: Node) -> Result {
-        let Body {
-            mut statements,
-            outputs,
-        } = self.body(&self.compiled.event_program(&[value]));
-        statements.push(format!("return {};", outputs[0]));
-        write_function(out, depth, head, &statements)
+    /// The folds over objects and the costly calls that an average need not repeat for each run.
+    fn same_in_all_runs(&self, roots: &[Node]) -> Vec<Node> {
+        use Function::*;
+        let circuit = self.compiled.circuit();
+        let is_costly = |node| {
+            matches!(
+                circuit.op(node),
+                Op::Folded { .. } | Op::Lookup(_) | Op::Call(Exp | Ln | Erf | Tanh | Pow | Fermi)
+            )
+        };
+        let is_one =
+            |node| is_costly(node) && !circuit.stage(node).run && circuit.loops(node).is_empty();
+        let mut nodes = circuit.cone_until(roots, is_one);
+        nodes.retain(|&node| is_one(node));
+        nodes
+    }
+
+    /// The last step of a method, and its derivatives.
+    fn weight(&self, method: &Method, choice: &[String]) -> String {
+        let weight = self.plain_body(&[method.weight], choice).returning_one();
+        let mut out = self.of_event(2, &format!("double weight({}, ", given(2)), &weight);
+        if !self.setup().nuisances.is_empty() {
+            let inputs = Inputs {
+                given: choice,
+                known: &[],
+            };
+            let head = format!(
+                "template <class AnyEvent, class Add>\nvoid slopes({RUN}, {}, [[maybe_unused]] const AnyEvent& event, [[maybe_unused]] Add add)",
+                given(2)
+            );
+            out += &function(
+                2,
+                &head,
+                &self
+                    .body(&self.compiled.shift_program(method), inputs)
+                    .statements,
+            );
+        }
+        out
+    }
+
+    fn plain_body(&self, outputs: &[Node], given: &[String]) -> Body {
+        self.body(
+            &self.compiled.event_program(outputs),
+            Inputs { given, known: &[] },
+        )
+    }
+
+    /// A function whose last parameter is an event. One with objects may be an `Event` or in columns.
+    fn of_event(&self, depth: usize, start: &str, lines: &[String]) -> String {
+        let head = match self.setup().objects.is_empty() {
+            true => format!("{start}[[maybe_unused]] const Event& event)"),
+            false => {
+                format!("template <class AnyEvent>\n{start}[[maybe_unused]] const AnyEvent& event)")
+            }
+        };
+        function(depth, &head, lines)
     }
 
     /// The first fault of an accepted event, in words.
-    fn write_fault(&self, out: &mut String) -> Result {
+    fn fault(&self, function: &str, diagnosis: [Node; 2], reads_raw: bool) -> String {
         let faults = &self.compiled.weights.faults;
-        let diagnosis = self.compiled.weights.diagnosis;
         let mut lines = Vec::new();
-        if !faults.is_empty() {
+        if self
+            .compiled
+            .circuit()
+            .constant(diagnosis[0])
+            .is_none_or(|first| !first.is_nan())
+        {
             let Body {
                 statements,
                 outputs,
-            } = self.body(&self.compiled.event_program(&diagnosis));
+            } = self.plain_body(&diagnosis, &[]);
             lines = statements;
+            lines.push(format!("const double first = {};", outputs[0]));
             lines.push(format!(
-                "const std::array<double, 2> given = {{{}}};",
-                outputs.join(", ")
+                "[[maybe_unused]] const double value = {};",
+                outputs[1]
             ));
         }
         let name = |source| &self.setup().name_of(source).text;
-        for (index, fault) in faults.iter().enumerate() {
-            let holds = format!("given[0] == {index}.0");
+        let can_occur = !lines.is_empty();
+        for (index, fault) in faults.iter().enumerate().filter(|_| can_occur) {
+            let holds = format!("first == {index}.0");
             let with_value = |before: String, after| {
                 format!(
-                    "if ({holds}) return detail::text({}, given[1], \"{after}\");",
+                    "if ({holds}) return detail::text({}, value, \"{after}\");",
                     text::string(&before)
                 )
             };
             match fault.kind {
                 FaultKind::Efficiency(source) => lines.push(with_value(format!("the efficiency of `{}` is ", name(source)), ", not within [0, 1]")),
                 FaultKind::Overall(source) => lines.push(with_value(format!("the conditional efficiencies of `{}` cannot give its overall efficiency ", name(source)), "")),
+                FaultKind::MissingRaw(_) if !reads_raw => {}
                 FaultKind::MissingRaw(test) => lines.extend(test.items().map(|item| {
                     let bit = &self.names.items[item];
                     let cause = format!("`{}` has its actual bit without its raw bit", self.setup().items[item].name.text);
@@ -176,61 +289,30 @@ impl Header<'_> {
             }
         }
         lines.push("return std::nullopt;".into());
-        write_function(
-            out,
+        self.of_event(
             1,
-            &format!("std::optional<std::string> fault({RUN}, {EVENT})"),
+            &format!("std::optional<std::string> {function}({RUN}, "),
             &lines,
         )
     }
 
-    fn write_columns(&self, out: &mut String) -> Result {
-        let members = self.event_members();
-        let check = |member: &&str| {
-            format!(
-                "detail::check_length({}, columns.{member}.size(), length);",
-                text::string(member)
-            )
-        };
-        let checks: Vec<_> = members.iter().map(check).collect();
-        write_function(
-            out,
-            1,
-            "void check_lengths(const Columns& columns, std::size_t length)",
-            &checks,
-        )?;
-        let outputs = members
-            .iter()
-            .map(|member| format!("columns.{member}[at]"))
-            .collect();
-        let lines = returning_array(Body {
-            statements: Vec::new(),
-            outputs,
+    /// Finds a nuisance's member of `Shifts`.
+    fn named_shift(&self) -> String {
+        let named = (self.names.nuisances.iter().enumerate()).filter_map(|(index, name)| {
+            Some(format!(
+                "if (nuisance == {index}) return &shifts.{};",
+                name.as_ref()?
+            ))
         });
-        write_function(
-            out,
+        let lines = Vec::from_iter(named.chain(["return nullptr;".to_owned()]));
+        function(
             1,
-            "Event event_at(const Columns& columns, std::size_t at)",
+            "double* shift([[maybe_unused]] Shifts& shifts, [[maybe_unused]] std::size_t nuisance)",
             &lines,
         )
     }
 }
 
-fn returning_array(
-    Body {
-        mut statements,
-        outputs,
-    }: Body,
-) -> Vec<String> {
-    statements.push(format!("return {{{}}};", outputs.join(", ")));
-    statements
-}
-
-fn write_function(out: &mut String, depth: usize, head: &str, lines: &[String]) -> Result {
-    let indent = "    ".repeat(depth);
-    writeln!(out, "\n{indent}static {head} {{")?;
-    for line in lines {
-        writeln!(out, "{indent}    {line}")?;
-    }
-    writeln!(out, "{indent}}}")
+fn given(count: usize) -> String {
+    format!("[[maybe_unused]] const std::array<double, {count}>& given")
 }

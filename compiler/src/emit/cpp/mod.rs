@@ -1,30 +1,47 @@
 //! A setup as one C++17 header.
 //!
-//! What all setups share is in `support.hpp`, which every header holds once behind a guard.
+//! An analysis in ROOT can include a header, but cannot link to Rust. So the header must hold both
+//! the setup's formulas and all that the runtime does with them, and need only the standard library.
+//!
+//! What all setups share is written by hand, in `support`. Every header holds it behind a guard, so
+//! that headers can be used together. The rest is printed here.
 
+mod columns;
+mod expression;
 mod formulas;
+mod frame;
 mod names;
 mod program;
-mod table;
+mod rows;
+mod shared;
 mod text;
 mod types;
 
 use std::fmt::{self, Write};
 
-use self::names::Names;
-pub use self::table::{BuiltInRows, Row};
+pub use self::rows::{BuiltInRows, Row};
+use self::shared::Header;
 use crate::Compiled;
-use crate::setup::Setup;
 
-const SUPPORT: &str = include_str!("support.hpp");
+const SUPPORT: [&str; 8] = [
+    include_str!("support/basics.hpp"),
+    include_str!("support/objects.hpp"),
+    include_str!("support/counters.hpp"),
+    include_str!("support/systematics.hpp"),
+    include_str!("support/terms.hpp"),
+    include_str!("support/methods.hpp"),
+    include_str!("support/table.hpp"),
+    include_str!("support/frame.hpp"),
+];
+
+/// Types of the support code that users name. A setup of the same name keeps its namespace.
+const SHARED_TYPES: [&str; 5] = ["Binning", "Mask", "Method", "Offsets", "Systematics"];
+
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The header of a setup, with a run table built in if there is one.
 pub fn header(compiled: &Compiled, table: Option<&BuiltInRows>) -> String {
-    let header = Header {
-        compiled,
-        names: Names::new(&compiled.setup),
-    };
+    let header = Header::new(compiled);
     let mut out = String::new();
     header
         .write(&mut out, table)
@@ -32,16 +49,7 @@ pub fn header(compiled: &Compiled, table: Option<&BuiltInRows>) -> String {
     out
 }
 
-struct Header<'a> {
-    compiled: &'a Compiled,
-    names: Names,
-}
-
 impl Header<'_> {
-    fn setup(&self) -> &Setup {
-        &self.compiled.setup
-    }
-
     fn write(&self, out: &mut String, table: Option<&BuiltInRows>) -> fmt::Result {
         let name = &self.names.setup;
         // Headers of two releases then clash, where one guard would let the first stand in for both.
@@ -56,7 +64,15 @@ impl Header<'_> {
         )?;
         writeln!(
             out,
-            "#ifndef {guard}\n#define {guard}\n\n{SUPPORT}\n#endif  // {guard}\n"
+            "#ifndef {guard}\n#define {guard}\n\n{}\n#endif  // {guard}\n",
+            SUPPORT.join("\n")
+        )?;
+        let shared = SHARED_TYPES.iter().filter(|shared| *shared != name);
+        let shared = Vec::from_iter(shared.map(|shared| format!("detail::{shared}")));
+        writeln!(
+            out,
+            "namespace unprescale {{\nusing {};\n}}\n",
+            shared.join(", ")
         )?;
 
         writeln!(out, "// A name of the setup may be a macro elsewhere.")?;
@@ -73,7 +89,7 @@ impl Header<'_> {
         self.write_formulas(out)?;
         writeln!(
             out,
-            "using Run = detail::Run<Formulas>;\nusing Average = detail::Average<Formulas>;"
+            "using Run = detail::Run<Formulas>;\nusing Average = detail::Average<Formulas>;\nusing RunTable = detail::RunTable<Formulas>;"
         )?;
         let mut global = String::new();
         if let Some(table) = table {

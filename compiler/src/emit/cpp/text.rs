@@ -7,6 +7,7 @@ pub fn number(value: f64) -> String {
     match value {
         f64::INFINITY => "math::inf".into(),
         f64::NEG_INFINITY => "-math::inf".into(),
+        _ if value == 1.0 / f64::MAX => "math::least_divisor".into(),
         _ if value.is_nan() => "math::nan".into(),
         _ => format!("{value:?}"),
     }
@@ -38,4 +39,15 @@ pub fn docs(lines: &[String], indent: &str) -> String {
         format!("{}\n", comment.trim_end())
     };
     lines.iter().map(comment).collect()
+}
+
+/// A static member function. `head` may start with a line that makes it a template.
+pub fn function(depth: usize, head: &str, lines: &[String]) -> String {
+    let indent = "    ".repeat(depth);
+    let head = match head.split_once('\n') {
+        Some((template, head)) => format!("{template}\n{indent}static {head}"),
+        None => format!("static {head}"),
+    };
+    let lines = String::from_iter(lines.iter().map(|line| format!("{indent}    {line}\n")));
+    format!("\n{indent}{head} {{\n{lines}{indent}}}\n")
 }

@@ -1,9 +1,11 @@
-//! The types that a setup gives its header: bits, settings, events and columns.
+//! The types that a setup gives its header: bits, settings, objects, events, columns and shifts.
 
 use std::fmt::{Result, Write};
 
-use super::{Header, text};
-use crate::setup::Name;
+use super::names::ObjectNames;
+use super::shared::Header;
+use super::text;
+use crate::setup::{Input, Name, Objects};
 
 /// A member of a struct.
 pub struct Field<'a> {
@@ -43,7 +45,7 @@ impl Header<'_> {
         }
     }
 
-    /// The members of `Event` and of `Columns`, in order.
+    /// The members of `Event` and of `Columns` before the objects, in order.
     pub(super) fn event_members(&self) -> Vec<&str> {
         let inputs = self
             .vars()
@@ -67,6 +69,10 @@ impl Header<'_> {
         )?;
         writeln!(out, "}};\n")?;
 
+        let blocks = || self.setup().objects.iter().zip(&self.names.objects);
+        for (block, names) in blocks() {
+            write_object_types(out, block, names)?;
+        }
         for (docs, name, [bits, var, flag]) in [
             (
                 "What is known of one event.",
@@ -85,6 +91,36 @@ impl Header<'_> {
             }
             write_fields(out, self.vars(), var, "{}")?;
             write_fields(out, self.flags(), flag, "{}")?;
+            for (
+                _,
+                ObjectNames {
+                    member,
+                    types: [one, columns],
+                    ..
+                },
+            ) in blocks()
+            {
+                match name {
+                    "Event" => writeln!(out, "    Span<const {one}> {member}{{}};")?,
+                    _ => writeln!(out, "    {columns} {member}{{}};")?,
+                }
+            }
+            writeln!(out, "}};\n")?;
+        }
+
+        let nuisances = self.setup().nuisances.iter().zip(&self.names.nuisances);
+        let named = Vec::from_iter(nuisances.filter_map(|(nuisance, identifier)| {
+            Some(Field {
+                identifier: identifier.as_ref()?,
+                name: nuisance.name.as_ref()?,
+            })
+        }));
+        if !named.is_empty() {
+            writeln!(
+                out,
+                "/// The derivative of an event's weight by each named nuisance.\nstruct Shifts {{"
+            )?;
+            write_fields(out, named.into_iter(), "double", "{}")?;
             writeln!(out, "}};\n")?;
         }
         Ok(())
@@ -117,12 +153,40 @@ impl Header<'_> {
     }
 }
 
+fn write_object_types(out: &mut String, block: &Objects, names: &ObjectNames) -> Result {
+    let [one, columns] = &names.types;
+    let write_members = |out: &mut String, var, flag| {
+        write_fields(out, fields(&block.vars, &names.vars), var, "{}")?;
+        write_fields(out, fields(block.flag_columns(), &names.flags), flag, "{}")?;
+        writeln!(out, "}};\n")
+    };
+    writeln!(
+        out,
+        "/// One object.\n{}struct {one} {{",
+        text::docs(&block.name.docs, "")
+    )?;
+    write_members(out, "double", "bool")?;
+    writeln!(
+        out,
+        "/// The objects of many events, with each member as one flat column.\nstruct {columns} {{"
+    )?;
+    writeln!(out, "    detail::Offsets {}{{}};", names.offsets)?;
+    write_members(out, "VarColumn", "Span<const bool>")?;
+    let members =
+        (names.vars.iter().chain(&names.flags)).map(|member| format!("columns.{member}[at]"));
+    writeln!(
+        out,
+        "inline {one} object_at(const {columns}& columns, std::size_t at) {{\n    return {{{}}};\n}}\n",
+        Vec::from_iter(members).join(", ")
+    )
+}
+
 fn fields<'a>(
-    inputs: &'a [crate::setup::Input],
+    inputs: impl IntoIterator<Item = &'a Input>,
     identifiers: &'a [String],
 ) -> impl Iterator<Item = Field<'a>> {
     inputs
-        .iter()
+        .into_iter()
         .zip(identifiers)
         .map(|(input, identifier)| Field {
             identifier,

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use unprescale_compiler::check;
-use unprescale_reference::random::fixed_trials;
+use unprescale_reference::random::{Features, fixed_trials};
 
 const WARNINGS: [&str; 7] = [
     "-Wall",
@@ -89,25 +89,57 @@ fn statement(case: &Path) -> String {
             .chain(&setup.flags)
             .map(|input| input.column.clone()),
     );
-    columns.extend(
-        [setup.raw_columns(), setup.actual_columns()]
-            .concat()
-            .into_iter()
-            .map(|(_, column)| column),
+    let place = |column: &str| events.iter().position(|name| name == column).expect(column);
+    let cell = |column: &String| format!(", row[{}]", place(column));
+    let mut cells = String::from_iter(columns.iter().map(cell));
+    for (item, column) in setup.raw_columns() {
+        // A simulated event has its actual bit in the place of the raw one.
+        let actual = events
+            .iter()
+            .position(|name| *name == setup.items[item].column);
+        let (raw, actual) = (place(&column), actual.unwrap_or(0));
+        write!(cells, ", row[method % 5 == 4 ? {actual} : {raw}]").unwrap();
+    }
+    cells.extend(
+        setup
+            .actual_columns()
+            .iter()
+            .map(|(_, column)| cell(column)),
     );
-    let place = |column| events.iter().position(|name| name == column).expect(column);
-    let cells: String = columns
-        .iter()
-        .map(|column| format!(", row[{}]", place(column)))
-        .collect();
+    for block in &setup.objects {
+        let inputs = block.vars.iter().chain(block.flag_columns());
+        cells.extend(inputs.map(|input| cell(&input.column) + ".list()"));
+    }
+    let mut measured = 0;
+    let nuisances = setup.nuisances.iter().map(|nuisance| match &nuisance.name {
+        Some(name) => format!("{:?}", name.text),
+        None => {
+            measured += 1;
+            format!("\"#{measured}\"")
+        }
+    });
+    let nuisances = Vec::from_iter(nuisances).join(", ");
 
     let name = &setup.name.text;
-    let is_large = ["_12", "_16", "_64", "_128", "sparse_", "atlas_", "random_"]
-        .iter()
-        .any(|mark| name.contains(mark));
+    let is_large = [
+        "_12",
+        "_16",
+        "_64",
+        "_128",
+        "sparse_",
+        "atlas_",
+        "random_",
+        "_24",
+        "any_seed",
+        "cms_egamma",
+        "cms_jetmet",
+        "cms_menu",
+    ]
+    .iter()
+    .any(|mark| name.contains(mark));
     let tolerance = if is_large { 1e-10 } else { 1e-12 };
     format!(
-        "check({case:?}, {tolerance:e}, [](int method, bool average, const Cells& row) {{
+        "check({case:?}, {tolerance:e}, {{{nuisances}}}, [](int method, bool average, const Cells& row) {{
             return unprescale_weigh_{name}(method, average{cells});
         }});\n"
     )
@@ -155,7 +187,10 @@ fn every_case() {
 fn random_setups() {
     let folder = tempfile::tempdir().unwrap();
     let mut cases = Vec::new();
-    for trial in fixed_trials(25) {
+    for trial in fixed_trials(10)
+        .into_iter()
+        .chain(Features::ALL.trials("random_all", 15))
+    {
         let case = folder.path().join(&trial.setup.name);
         fs::create_dir(&case).unwrap();
         for (name, content) in trial.files() {
@@ -188,6 +223,17 @@ fn the_interface_works_with_awkward_names_in_two_translation_units() {
 }
 
 #[test]
+fn the_interface_works_with_objects_counters_and_nuisances() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = header(&sources(), "objects.trg", None);
+    fs::write(folder.path().join("objects.hpp"), text).unwrap();
+    assert_eq!(
+        run(folder.path(), &[sources().join("objects.cpp")], &[]),
+        "passed\n"
+    );
+}
+
+#[test]
 fn the_example_of_the_manual_weighs() {
     let page = fs::read_to_string(cases().join("../../docs/cpp.md")).unwrap();
     let blocks = crate::docs::blocks(&page);
@@ -216,6 +262,8 @@ fn snapshots() {
         ("turn_ons", None),
         ("correlated_pair", None),
         ("cms_muons", Some("runs.csv")),
+        ("counters", None),
+        ("measured_legs", Some("runs.csv")),
     ] {
         let header = header(&cases().join(case), "setup.trg", runs);
         // What all headers share is a source file of its own.
