@@ -11,7 +11,7 @@ use unprescale_io::{Extension, Target};
 
 use crate::document::{Document, distinct};
 use crate::events::{OnInvalid, Progress, Reading, Tables, tell, with_hint};
-use crate::{Outcome, setup};
+use crate::{Outcome, setup, terminal};
 
 #[derive(Args)]
 pub struct Weigh {
@@ -134,7 +134,7 @@ impl Weigh {
             json.finish(&summary.to_json())?;
         }
         if !self.quiet {
-            write!(io::stderr(), "{summary}")?;
+            write!(terminal::err(), "{summary}")?;
         }
         summary
             .warnings

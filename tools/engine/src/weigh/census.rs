@@ -8,7 +8,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use unprescale::internal::{Events, Method, ShiftTarget};
-use unprescale::{Binning, ClosureReport};
+use unprescale::{Binning, ClosureReport, Systematics};
 use unprescale_compiler::setup::Setup;
 
 use super::blind::blind_share;
@@ -284,18 +284,20 @@ impl Census {
             None if is_empty => warnings.push("no event is accepted".to_owned()),
             None => {}
         }
-        let infinite = counts
-            .systematics
-            .iter()
-            .flat_map(|sums| sums.infinite_sources());
-        warnings.extend(infinite.map(|source| {
-            format!(
-                "an event's shift for `{source}` is infinite, so the systematic uncertainty is NaN; look for a \
-                 `sqrt`, `ln` or `pow` at 0"
-            )
-        }));
+        warnings.extend(counts.systematics.iter().flat_map(infinite_shifts));
         warnings
     }
+}
+
+/// A warning for each source whose sums are NaN.
+pub fn infinite_shifts(sums: &Systematics) -> Vec<String> {
+    let warning = |source| {
+        format!(
+            "an event's shift for `{source}` is infinite, so the systematic uncertainty is NaN; look for a \
+             `sqrt`, `ln` or `pow` at 0"
+        )
+    };
+    sums.infinite_sources().into_iter().map(warning).collect()
 }
 
 /// The NaNs of each var, and then of each var of each block.

@@ -18,7 +18,7 @@ mod summary;
 mod suspects;
 mod weigher;
 
-pub use self::census::{Census, Topics};
+pub use self::census::{Census, Topics, infinite_shifts};
 pub use self::counts::Counts;
 pub use self::error::{Location, WeighError};
 pub use self::summary::{ChainShare, Summary};

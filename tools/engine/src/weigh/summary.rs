@@ -254,8 +254,8 @@ fn bits_outside(closure: &ClosureReport) -> Option<String> {
     items.sort_by_key(|bits| std::cmp::Reverse(bits.outside));
     let more = items.len().saturating_sub(SHOWN_ITEMS) as u64;
     let shown = (items.iter().take(SHOWN_ITEMS))
-        .map(|bits| format!("{} of {} of {}", bits.outside, bits.set, bits.item));
-    listed(shown.chain((more > 0).then(|| format!("and some of {}", count_of(more, "other item")))))
+        .map(|bits| format!("{} of {} for {}", bits.outside, bits.set, bits.item));
+    listed(shown.chain((more > 0).then(|| format!("and some for {}", count_of(more, "other item")))))
 }
 
 /// A comparison in which nothing could have come out otherwise says nothing.

@@ -90,7 +90,7 @@ fn bits_outside_their_regions_are_counted() {
     assert_sound(&folder, "");
     let low = json!({"name": "low", "set": 3, "outside": 2});
     assert_eq!(folder.summary("")["closure"]["items"][0], low);
-    folder.run(WEIGH).says("2 of 3 of low, 1 of 1 of high");
+    folder.run(WEIGH).says("2 of 3 for low, 1 of 1 for high");
 
     let folder = jets("1,A,3,20,1\n", &"1,30,1,1\n".repeat(200));
     assert_warns(&folder, "", &["nearly all", "200 of 200 for `high`"]);
