@@ -9,6 +9,7 @@
 //! chance can explain the gap ([`trials`], [`report`]). It knows nothing of how the probabilities are
 //! computed, so generated code and the interpreter share it.
 
+mod bits;
 mod plan;
 mod report;
 mod sums;

@@ -82,7 +82,7 @@ impl ClosureSums {
                     given: given.map(|given| plan.chains[given].clone()),
                     seen: trials.seen as u64,
                     predicted: trials.predicted,
-                    deviation: trials.variance.sqrt(),
+                    deviation: trials.variance.max(0.0).sqrt(),
                     missed: trials.missed as u64,
                     surplus: trials.surplus as u64,
                     significance: if size > 0.0 {

@@ -4,8 +4,12 @@
 //! Given that another chain accepted it, the chance is P(both) / P(the other). Either way the events
 //! are independent trials, so that a few sums describe each comparison, and sums of parts add up.
 
+use super::bits::{Survey, set_places};
 use super::plan::ClosurePlan;
 use super::trials::{Batch, CERTAIN, Trials};
+
+/// A chain that accepts at most one event in this many has its events copied out for its pairs.
+const SPARSE: usize = 8;
 
 /// Columns of one length, with an entry for each event. The order is that of a [`ClosurePlan`].
 #[derive(Clone, Copy, Debug)]
@@ -38,36 +42,42 @@ impl ClosureSums {
         let (chains, events) = (plan.chains.len(), columns.any.len());
         (self.comparisons).resize(chains + 2 * plan.pair_count(), Trials::default());
         self.bits.resize(plan.limited.len(), [0.0; 2]);
-        let (accepts, bits) = columns.bits.split_at(chains);
-        for (sum, column) in self.bits.as_flattened_mut().iter_mut().zip(bits) {
-            *sum += sum_of(column);
+        let survey = Survey::new(columns.bits, chains, events);
+        let (accepted, bits) = survey.counts.split_at(chains);
+        for (sum, &count) in self.bits.as_flattened_mut().iter_mut().zip(bits) {
+            *sum += count as f64;
         }
-        let accepted = Accepted::new(accepts, columns.any);
-        let mut impossible = vec![false; events];
-        self.add_chains(columns, &accepted, &mut impossible);
-        self.add_pairs(plan, columns, &accepted, &mut impossible);
+        let mut impossible = Vec::new();
+        self.add_chains(columns, &survey.chains, &mut impossible);
+        self.add_pairs(plan, columns, accepted, &mut impossible);
+        impossible.sort_unstable();
+        impossible.dedup();
         self.events += events as f64;
-        self.accepted += accepted.by_any.iter().filter(|&&is| is).count() as f64;
-        self.impossible += impossible.iter().filter(|&&is| is).count() as f64;
-        impossible.iter().position(|&is| is)
+        self.impossible += impossible.len() as f64;
+        impossible.first().copied()
     }
 
+    /// `accepting` has the number of chains that accept each event.
     fn add_chains(
         &mut self,
         columns: ClosureColumns<'_>,
-        accepted: &Accepted,
-        impossible: &mut [bool],
+        accepting: &[f64],
+        impossible: &mut Vec<usize>,
     ) {
-        let scale = |(&any, &is_accepted): (&f64, &bool)| match is_accepted {
-            true if any == 0.0 => 1.0,
-            true => 1.0 / any,
-            false => f64::NAN,
+        let any = columns.any;
+        let scale = |(&any, &chains): (&f64, &f64)| {
+            // Where no chain has a chance, one that accepts must still come out as impossible.
+            let scale = 1.0 / if any == 0.0 { 1.0 } else { any };
+            if chains > 0.0 { scale } else { f64::NAN }
         };
-        let scales = &Vec::from_iter(columns.any.iter().zip(&accepted.by_any).map(scale));
+        let scales = &Vec::from_iter(any.iter().zip(accepting).map(scale));
+        let accepted = accepting.iter().filter(|&&chains| chains > 0.0).count();
+        self.accepted += accepted as f64;
         // Whether a rejected event is in the sample depends on other triggers, so it is no trial.
         // But no chain can have been certain to accept it.
-        let is_suspect = |&event: &usize| !accepted.by_any[event] && columns.any[event] >= CERTAIN;
-        let suspects = Vec::from_iter((0..scales.len()).filter(is_suspect));
+        let is_suspect = |&event: &usize| accepting[event] == 0.0 && any[event] >= CERTAIN;
+        let events = (0..any.len()).take_while(|_| accepted < any.len());
+        let suspects = Vec::from_iter(events.filter(is_suspect));
         let chains = columns.chains.iter().zip(columns.bits);
         for (trials, (&probabilities, &outcomes)) in self.comparisons.iter_mut().zip(chains) {
             let batch = Batch {
@@ -75,49 +85,48 @@ impl ClosureSums {
                 scales,
                 outcomes,
             };
-            trials.add(batch, |event| impossible[event] = true);
+            trials.add(batch, accepted, |event| impossible.push(event));
             for &event in &suspects {
                 if (probabilities[event] - 1.0).abs() <= 1.0 - CERTAIN {
                     trials.add_missed();
-                    impossible[event] = true;
+                    impossible.push(event);
                 }
             }
         }
     }
 
-    /// Most events have few chains, so each comparison gathers the events of its other chain.
+    /// `accepted` has the number of events that each chain accepts.
     fn add_pairs(
         &mut self,
         plan: &ClosurePlan,
         columns: ClosureColumns<'_>,
-        accepted: &Accepted,
-        impossible: &mut [bool],
+        accepted: &[usize],
+        impossible: &mut Vec<usize>,
     ) {
-        let mut gathered = [const { Vec::new() }; 3];
+        let mut samples = Vec::from_iter(accepted.iter().map(|_| None));
+        let [probabilities, outcomes] = &mut [Vec::new(), Vec::new()];
         let comparisons = plan.comparisons().zip(&mut self.comparisons);
         for (index, ((chain, given), trials)) in comparisons.skip(plan.chains.len()).enumerate() {
-            let Some(given) = given else { continue };
-            let events = accepted.by(given);
-            if events.is_empty() {
+            let Some(given) = given.filter(|&given| accepted[given] > 0) else {
                 continue;
-            }
-            let joint = (index / 2).checked_sub(plan.independent.len());
-            let [probabilities, scales, outcomes] = &mut gathered;
-            gather(outcomes, events, columns.bits[chain], |bit| bit);
-            if let Some(joint) = joint {
-                gather(probabilities, events, columns.joints[joint], |p| p);
-                gather(scales, events, columns.chains[given], f64::recip);
-            } else {
-                gather(probabilities, events, columns.chains[chain], |p| p);
-                scales.clear();
-                scales.resize(events.len(), 1.0);
-            }
-            let batch = Batch {
-                probabilities,
-                scales,
-                outcomes,
             };
-            trials.add(batch, |trial| impossible[events[trial] as usize] = true);
+            let sample =
+                samples[given].get_or_insert_with(|| Sample::new(columns, given, accepted[given]));
+            let joint = (index / 2).checked_sub(plan.independent.len());
+            if joint.is_some() {
+                sample.divide_by(columns.chains[given]);
+            }
+            let all = joint.map_or(columns.chains[chain], |joint| columns.joints[joint]);
+            let places = sample.places.as_deref();
+            let batch = Batch {
+                probabilities: gather(probabilities, places, all),
+                scales: &sample.scales[usize::from(joint.is_some())],
+                outcomes: gather(outcomes, places, columns.bits[chain]),
+            };
+            let event = |trial| places.map_or(trial, |places| places[trial]);
+            trials.add(batch, accepted[given], |trial| {
+                impossible.push(event(trial))
+            });
         }
     }
 
@@ -162,55 +171,44 @@ impl ClosureSums {
 /// [`ClosureSums`] as plain numbers.
 pub type ClosureParts = ([f64; 3], Vec<[f64; 6]>, Vec<[f64; 2]>);
 
-/// Which events the chains accept.
-struct Accepted {
-    by_any: Vec<bool>,
-    /// The events of each chain that are trials, one chain after the other, and where each starts.
-    events: Vec<u32>,
-    starts: Vec<usize>,
+/// The events that one chain accepts.
+struct Sample {
+    /// Their places, if they are few. Otherwise all events are gone through.
+    places: Option<Vec<usize>>,
+    /// For each that is gone through, NaN if it is no trial. Else 1, and if needed 1 / P(the chain).
+    scales: [Vec<f64>; 2],
 }
 
-impl Accepted {
-    fn new(accepts: &[&[f64]], any: &[f64]) -> Self {
-        let mut by_any = vec![false; any.len()];
-        let (mut events, mut starts) = (Vec::new(), vec![0]);
-        let mut own = vec![0; any.len()];
-        for accepts in accepts {
-            // Without a branch, which the processor could not predict.
-            let mut count = 0;
-            for (event, &bit) in (0..).zip(*accepts) {
-                own[count] = event;
-                count += usize::from(bit.to_bits() != 0);
-            }
-            for &event in &own[..count] {
-                by_any[event as usize] = true;
-            }
-            events.extend((own[..count].iter()).filter(|&&event| any[event as usize] > 0.0));
-            starts.push(events.len());
-        }
-        Self {
-            by_any,
-            events,
-            starts,
+impl Sample {
+    fn new(columns: ClosureColumns<'_>, chain: usize, count: usize) -> Self {
+        let (any, bits) = (columns.any, columns.bits[chain]);
+        let scale = |(&any, &bit): (&f64, &f64)| if any * bit > 0.0 { 1.0 } else { f64::NAN };
+        let places = (count * SPARSE <= any.len()).then(|| set_places(bits, count));
+        let ones = match &places {
+            Some(places) => places.iter().map(|&at| scale((&any[at], &1.0))).collect(),
+            None => any.iter().zip(bits).map(scale).collect(),
+        };
+        let scales = [ones, Vec::new()];
+        Self { places, scales }
+    }
+
+    /// Makes the second scales from the chain's probabilities, unless they are there.
+    fn divide_by(&mut self, probabilities: &[f64]) {
+        let [ones, reciprocals] = &mut self.scales;
+        if reciprocals.is_empty() {
+            let copy = &mut Vec::new();
+            let probabilities = gather(copy, self.places.as_deref(), probabilities);
+            reciprocals.extend(ones.iter().zip(probabilities).map(|(one, p)| one / p));
         }
     }
-
-    fn by(&self, chain: usize) -> &[u32] {
-        &self.events[self.starts[chain]..self.starts[chain + 1]]
-    }
 }
 
-fn gather(into: &mut Vec<f64>, events: &[u32], column: &[f64], change: impl Fn(f64) -> f64) {
-    into.clear();
-    into.extend(events.iter().map(|&event| change(column[event as usize])));
-}
-
-/// Several partial sums, so that the additions do not wait for each other.
-fn sum_of(column: &[f64]) -> f64 {
-    let (chunks, rest) = column.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for chunk in chunks {
-        (0..8).for_each(|lane| sums[lane] += chunk[lane]);
-    }
-    sums.iter().chain(rest).sum()
+/// The entries of a column at some `places`, or else all. `copy` is room for them.
+fn gather<'a>(copy: &'a mut Vec<f64>, places: Option<&[usize]>, column: &'a [f64]) -> &'a [f64] {
+    let Some(places) = places else {
+        return column;
+    };
+    copy.clear();
+    copy.extend(places.iter().map(|&place| column[place]));
+    copy
 }

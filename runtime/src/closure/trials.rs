@@ -5,7 +5,7 @@
 //! only the number of trials, the mean and the variance, and hold for any sample: Bennett's, which is
 //! tight where the chances are near 0 or 1, and Hoeffding's, which is tight where they are alike.
 
-use crate::lanes::math::{ge, gt, le, max, min, when};
+use crate::lanes::math::{abs, ge, le, mul_add, when};
 use crate::lanes::{Job, MAX_LANES, Number, VectorLevel, dispatch};
 
 /// A chance from here on is a certainty. It allows for rounding, and is so near to 1 that a sound
@@ -18,7 +18,7 @@ const ROUNDING: f64 = 1e-9;
 /// The sums of one comparison. Counts are whole numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Trials {
-    /// Those with a chance above 0.
+    /// At least the number of trials. Any more count as trials without a chance.
     pub count: f64,
     pub seen: f64,
     pub predicted: f64,
@@ -39,17 +39,19 @@ pub(super) struct Batch<'a> {
 }
 
 impl Trials {
-    /// Adds a batch, and tells `impossible` the place of each trial that cannot have happened.
-    pub fn add(&mut self, batch: Batch<'_>, mut impossible: impl FnMut(usize)) {
-        let [count, seen, predicted, variance, surprises] = dispatch(VectorLevel::best(), batch);
-        self.count += count;
+    /// Adds a batch of at most `count` trials, and tells `impossible` the place of each that cannot
+    /// have happened.
+    pub fn add(&mut self, batch: Batch<'_>, count: usize, mut impossible: impl FnMut(usize)) {
+        let ([seen, predicted, variance], has_impossible) = dispatch(VectorLevel::best(), batch);
+        self.count += count as f64;
         self.seen += seen;
         self.predicted += predicted;
         self.variance += variance;
-        for trial in (0..batch.scales.len()).take_while(|_| surprises > 0.0) {
-            if let [_, seen, _, _, 1.0] = batch.terms::<f64>((), trial) {
-                self.surplus += seen;
-                self.missed += 1.0 - seen;
+        for trial in (0..batch.scales.len()).take_while(|_| has_impossible) {
+            let mut sums = [0.0; 3];
+            if batch.add_to::<f64>(&mut sums, (), trial) {
+                self.surplus += sums[0];
+                self.missed += 1.0 - sums[0];
                 impossible(trial);
             }
         }
@@ -111,56 +113,57 @@ impl Trials {
 }
 
 impl Batch<'_> {
-    /// What the trials from `at` on add to the count, the seen, the predicted and the variance, and
-    /// whether each is impossible.
+    /// Adds the trials from `at` on to the seen, the predicted and the variance, and tells which are
+    /// impossible.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn terms<N: Number>(&self, token: N::Token, at: usize) -> [N; 5] {
-        let (zero, one) = (N::splat(token, 0.0), N::splat(token, 1.0));
+    fn add_to<N: Number>(&self, sums: &mut [N; 3], token: N::Token, at: usize) -> N::Mask {
         let chance = N::load(token, &self.probabilities[at..]) * N::load(token, &self.scales[at..]);
-        let is_trial =
-            ge(chance, N::splat(token, -ROUNDING)) & le(chance, N::splat(token, 1.0 + ROUNDING));
-        let chance = when(is_trial, min(max(chance, zero), one));
+        let is_trial = le(
+            abs(chance - N::splat(token, 0.5)),
+            N::splat(token, 0.5 + ROUNDING),
+        );
+        let chance = when(is_trial, chance);
         let outcome = when(is_trial, N::load(token, &self.outcomes[at..]));
-        let certain = N::splat(token, CERTAIN);
-        let is_impossible = ge(chance - outcome, certain) | ge(outcome - chance, certain);
-        [
-            when(gt(chance, zero), one),
-            outcome,
-            chance,
-            chance * (one - chance),
-            when(is_impossible, one),
-        ]
+        let variance = mul_add(chance, abs(N::splat(token, 1.0) - chance), sums[2]);
+        *sums = [sums[0] + outcome, sums[1] + chance, variance];
+        ge(abs(outcome - chance), N::splat(token, CERTAIN))
     }
 }
 
 impl Job for Batch<'_> {
-    type Output = [f64; 5];
+    type Output = ([f64; 3], bool);
     const INTERLEAVE: usize = 1;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn run<N: Number>(self, token: N::Token) -> [f64; 5] {
-        let (len, mut totals) = (self.scales.len(), [0.0; 5]);
-        let whole = len - len % N::LANES;
-        let mut sums = [N::splat(token, 0.0); 5];
-        for at in (0..whole).step_by(N::LANES) {
-            let terms = self.terms::<N>(token, at);
-            for index in 0..5 {
-                sums[index] = sums[index] + terms[index];
-            }
+    fn run<N: Number>(self, token: N::Token) -> Self::Output {
+        let len = self.scales.len();
+        // With lengths that are known to be equal, the loop checks one bound and not three.
+        let batch = Self {
+            probabilities: &self.probabilities[..len],
+            outcomes: &self.outcomes[..len],
+            ..self
+        };
+        let (mut sums, mut impossible) = ([N::splat(token, 0.0); 3], N::splat_mask(token, false));
+        let mut at = 0;
+        while at + N::LANES <= len {
+            impossible = impossible | batch.add_to(&mut sums, token, at);
+            at += N::LANES;
         }
-        let mut lanes = [0.0; MAX_LANES];
-        for index in 0..5 {
-            sums[index].store(&mut lanes);
-            totals[index] = lanes[..N::LANES].iter().sum();
+        let mut totals = [total(sums[0]), total(sums[1]), total(sums[2])];
+        let mut impossible = N::any_lane(impossible);
+        for at in at..len {
+            impossible |= batch.add_to::<f64>(&mut totals, (), at);
         }
-        for at in whole..len {
-            let terms = self.terms::<f64>((), at);
-            for index in 0..5 {
-                totals[index] += terms[index];
-            }
-        }
-        totals
+        (totals, impossible)
     }
+}
+
+/// The sum of all lanes.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn total<N: Number>(number: N) -> f64 {
+    let mut lanes = [0.0; MAX_LANES];
+    number.store(&mut lanes);
+    lanes[..N::LANES].iter().sum()
 }
 
 #[cfg(test)]
@@ -174,7 +177,7 @@ mod tests {
             scales: &vec![1.0; chances.len()],
             outcomes,
         };
-        trials.add(batch, |trial| impossible.push(trial));
+        trials.add(batch, chances.len(), |trial| impossible.push(trial));
         (trials, impossible)
     }
 

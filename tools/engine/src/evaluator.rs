@@ -66,21 +66,55 @@ impl Evaluator {
         rows: &[usize],
         events: Events<'_, u64>,
     ) -> Vec<Vec<f64>> {
+        let mut scratch = Scratch::default();
+        self.evaluate_into(runs, rows, events, &mut scratch);
+        scratch.columns
+    }
+
+    /// The same into columns that are used again and again, for the same `runs`.
+    pub(crate) fn evaluate_into<'a>(
+        &self,
+        runs: &Runs,
+        rows: &[usize],
+        events: Events<'_, u64>,
+        scratch: &'a mut Scratch,
+    ) -> &'a [Vec<f64>] {
         let inputs_of = |row: usize| runs.engine().schema().inputs(runs.rows().row(row).settings);
+        let Scratch {
+            columns,
+            given,
+            only_row,
+            inputs,
+        } = scratch;
         if self.reads_outcomes {
-            return self.evaluate_row_by_row(inputs_of, rows, events);
+            *columns = self.evaluate_row_by_row(inputs_of, rows, events);
+            return columns;
         }
-        let mut given = vec![Vec::with_capacity(rows.len()); self.inputs.len()];
-        let mut known = BTreeMap::new();
-        for stretch in rows.chunk_by(|a, b| a == b).filter(|_| self.reads_run()) {
-            let inputs = known
-                .entry(stretch[0])
-                .or_insert_with(|| inputs_of(stretch[0]));
+        let stretches = rows
+            .chunk_by(|a, b| a == b)
+            .take_while(|_| self.reads_run());
+        let stretches = Vec::from_iter(stretches.map(|stretch| (stretch[0], stretch.len())));
+        let now = if let [only] = stretches[..] {
+            Some(only)
+        } else {
+            None
+        };
+        if now.is_none() || now != *only_row {
+            for &(row, _) in &stretches {
+                inputs.entry(row).or_insert_with(|| inputs_of(row));
+            }
+            let stretches = Vec::from_iter(stretches.iter().map(|(row, len)| (&inputs[row], *len)));
+            given.resize(self.inputs.len(), Vec::new());
             for (column, &place) in given.iter_mut().zip(&self.inputs) {
-                column.resize(column.len() + stretch.len(), inputs[place]);
+                column.clear();
+                for &(inputs, len) in &stretches {
+                    column.extend(std::iter::repeat_n(inputs[place], len));
+                }
             }
         }
-        self.run(no_run(), events, given)
+        *only_row = now;
+        self.fill(no_run(), events, given, columns);
+        columns
     }
 
     fn evaluate_row_by_row(
@@ -117,16 +151,40 @@ impl Evaluator {
         events: Events<'_, u64>,
         mut given: Vec<Vec<f64>>,
     ) -> Vec<Vec<f64>> {
-        for column in &mut given {
+        let mut columns = Vec::new();
+        self.fill(terms, events, &mut given, &mut columns);
+        columns
+    }
+
+    fn fill(
+        &self,
+        terms: Terms<'_>,
+        events: Events<'_, u64>,
+        given: &mut [Vec<f64>],
+        columns: &mut Vec<Vec<f64>>,
+    ) {
+        for column in &mut *given {
             column.resize(column.len().max(MAX_LANES), 0.0);
         }
         let given = Vec::from_iter(given.iter().map(Vec::as_slice));
-        let mut columns = vec![vec![0.0; events.len()]; self.tape.outputs()];
+        columns.resize(self.tape.outputs(), Vec::new());
+        (columns.iter_mut()).for_each(|column| column.resize(events.len(), 0.0));
         let outputs = &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice));
         self.tape
             .run(VectorLevel::best(), terms, events, &given, outputs);
-        columns
     }
+}
+
+/// Room for the work of one [`Evaluator`].
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    columns: Vec<Vec<f64>>,
+    /// Each event's value of each input that is read.
+    given: Vec<Vec<f64>>,
+    /// The row and the number of events, if `given` is all of one row.
+    only_row: Option<(usize, usize)>,
+    /// The inputs of the rows so far.
+    inputs: BTreeMap<usize, Vec<f64>>,
 }
 
 /// Computes nodes for each object of a block, such as the efficiencies of its legs. It does so by

@@ -19,7 +19,7 @@ use super::lumi::{events_without_lumi, lumi_without_events};
 use super::summary::{ChainShare, Summary};
 use super::suspects::Suspects;
 use super::weigher::{Sample, Weigher};
-use crate::Evaluator;
+use crate::evaluator::{Evaluator, Scratch};
 use crate::text::count_of;
 
 /// Nodes are evaluated for so many events at a time that they give about this many numbers, which stay in the cache.
@@ -149,9 +149,11 @@ impl Census {
             counts.findings = suspects.search_bits(events, &rows, absent, locate);
         }
         let step = self.events_at_a_time;
+        let mut scratch = Scratch::default();
         for (part, (rows, weights)) in rows.chunks(step).zip(weights.chunks(step)).enumerate() {
             let events = events.part(part * step, rows.len());
-            let columns = (self.evaluator).evaluate_in(self.weigher.runs(), rows, events);
+            let columns =
+                (self.evaluator).evaluate_into(self.weigher.runs(), rows, events, &mut scratch);
             let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
             self.count_columns(&mut counts, &columns, weights, |event| {
                 locate(part * step + event)

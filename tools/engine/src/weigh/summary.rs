@@ -255,7 +255,9 @@ fn bits_outside(closure: &ClosureReport) -> Option<String> {
     let more = items.len().saturating_sub(SHOWN_ITEMS) as u64;
     let shown = (items.iter().take(SHOWN_ITEMS))
         .map(|bits| format!("{} of {} for {}", bits.outside, bits.set, bits.item));
-    listed(shown.chain((more > 0).then(|| format!("and some for {}", count_of(more, "other item")))))
+    listed(
+        shown.chain((more > 0).then(|| format!("and some for {}", count_of(more, "other item")))),
+    )
 }
 
 /// A comparison in which nothing could have come out otherwise says nothing.

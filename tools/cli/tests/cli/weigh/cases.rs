@@ -44,8 +44,11 @@ fn every_case_by_every_method() {
         for (options, expected) in expectations(&case) {
             let has_invalid = expected.iter().any(|weight| weight.is_nan());
             let invalid = if has_invalid { "--invalid nan" } else { "" };
-            let weights =
-                Outcome::of(&mut command(&case, &format!("{WEIGH} {options} {invalid} --no-closure"))).weights();
+            let weights = Outcome::of(&mut command(
+                &case,
+                &format!("{WEIGH} {options} {invalid} --no-closure"),
+            ))
+            .weights();
             assert_close(
                 &weights,
                 &expected,
