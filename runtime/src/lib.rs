@@ -68,7 +68,9 @@ pub use systematics::{Binning, Source, Systematics};
 pub use tally::Tally;
 #[cfg(feature = "macros")]
 pub use unprescale_macros::{compile, compile_file};
-pub use weighers::{Average, Choice, EventKind, Plain, Run, RunTable, TableRow, WithObjects};
+pub use weighers::{
+    Average, Choice, Closure, EventKind, Plain, Run, RunTable, TableRow, WithObjects,
+};
 
 /// Includes the module that `unprescale_compiler::build` has written in a build script. It takes
 /// the name of the setup, not that of its file: `unprescale::include_setup!("dijet");`.

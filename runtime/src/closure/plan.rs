@@ -1,5 +1,7 @@
 //! Which comparisons the closure test makes for a setup.
 
+use crate::schema::Schema;
+
 /// The chains, pairs and items of a setup that the closure test looks at.
 #[derive(Clone, Debug, Default)]
 pub struct ClosurePlan {
@@ -14,6 +16,23 @@ pub struct ClosurePlan {
 }
 
 impl ClosurePlan {
+    /// From the constants of a generated [`Setup`](crate::Setup).
+    pub(crate) fn of_generated(schema: &Schema, independent: &[u64], limited: &[usize]) -> Self {
+        let pairs = independent.iter().enumerate().flat_map(|(chain, &later)| {
+            let gaps = (0..64).filter(move |gap| later >> gap & 1 == 1);
+            gaps.map(move |gap| [chain, chain + 1 + gap])
+        });
+        Self {
+            chains: schema.chains.clone(),
+            independent: pairs.collect(),
+            dependent: Vec::new(),
+            limited: limited
+                .iter()
+                .map(|&item| schema.items[item].clone())
+                .collect(),
+        }
+    }
+
     /// The independent pairs, and then the dependent ones.
     pub(super) fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
         self.independent.iter().chain(&self.dependent).copied()

@@ -18,7 +18,9 @@ pub(crate) use self::event::{Load, OneEvent};
 pub(crate) use self::objects::OfOneEvent;
 use self::objects::{Objects, Tile};
 pub(crate) use self::shifts::ShiftLanes;
-pub(crate) use self::sweep::{Generated, choice_in_mean, choice_in_run, has_raw_patterns};
+pub(crate) use self::sweep::{
+    Generated, choice_in_mean, choice_in_run, closure_columns, has_raw_patterns,
+};
 use crate::bits::BitSet;
 use crate::events::{Events, Words};
 use crate::kernel::{Method, PatternSizes};
@@ -58,6 +60,14 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     #[doc(hidden)]
     type ScaleFactor: Formula<Self>;
 
+    /// For each chain, a bit for each of those that follow: whether the two are independent, and are
+    /// tested as a pair. Chains without any are left out at the end.
+    #[doc(hidden)]
+    const INDEPENDENT: &'static [u64];
+    /// The items whose bits are counted inside and outside their expected regions.
+    #[doc(hidden)]
+    const LIMITED: &'static [usize];
+
     #[doc(hidden)]
     fn schema() -> &'static Schema;
     #[doc(hidden)]
@@ -73,6 +83,12 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     fn prepare<N: Number>(token: N::Token, inputs: &[f64]) -> impl Array<N>;
     #[doc(hidden)]
     fn keys<N: Number>(event: &Self::Lanes<N>) -> impl Array<N>;
+    /// What the closure test reads from the bits.
+    #[doc(hidden)]
+    fn closure_bits<N: Number, O: Objects<N>>(
+        event: &Self::Lanes<N>,
+        objects: &mut O,
+    ) -> impl Array<N> + use<Self, N, O>;
 
     /// With the next two, what `Kernel` asks for raw patterns.
     #[doc(hidden)]

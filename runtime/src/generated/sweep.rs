@@ -292,6 +292,52 @@ impl<S: Setup, F: Formula<S>> Body<S, F, 0> for Derivatives<'_, '_> {
     }
 }
 
+/// Fills the columns that the closure test reads: the probability of any chain, that of each, and the
+/// [bits](Setup::closure_bits).
+pub(crate) fn closure_columns<S: Setup>(
+    level: VectorLevel,
+    run: &[f64],
+    events: Events<'_, S::Bits>,
+    columns: &mut [&mut [f64]],
+) {
+    events.padded(MAX_LANES, columns, &mut |events, columns| {
+        let kernel = Generated::<S, S::Inclusion>::new(level);
+        kernel.sweep_whole_vectors(ForClosure { run, columns }, events, &mut []);
+    });
+}
+
+struct ForClosure<'a, 'b> {
+    run: &'a [f64],
+    columns: &'a mut [&'b mut [f64]],
+}
+
+impl<S: Setup, F: Formula<S>> Body<S, F, 0> for ForClosure<'_, '_> {
+    /// Its time is that of storing, which more vectors in step would not shorten.
+    const SIZE: usize = usize::MAX;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn compute<N: Number>(
+        &mut self,
+        event: &mut S::Lanes<N>,
+        objects: &mut OfColumns<'_, '_, N, S::Bits>,
+    ) -> [N; 0] {
+        S::Inclusion::fold(self.run, event, objects);
+        let any = S::Inclusion::probabilities(self.run, event);
+        S::Exclusion::fold(self.run, event, objects);
+        let chains = S::Exclusion::probabilities(self.run, event);
+        let bits = S::closure_bits(event, objects);
+        let numbers = any
+            .as_ref()
+            .iter()
+            .chain(chains.as_ref())
+            .chain(bits.as_ref());
+        for (column, number) in self.columns.iter_mut().zip(numbers) {
+            number.store(&mut column[objects.at..]);
+        }
+        []
+    }
+}
+
 struct Sweep<'a, 'b, 'c, S: Setup, F, B, const OUTPUTS: usize> {
     body: B,
     events: Events<'a, S::Bits>,

@@ -112,6 +112,32 @@ impl PreparedRows {
         })
     }
 
+    /// Hands the events inside the mask to `visit` with the prepared numbers of their own rows, even
+    /// if the table is averaged. Nothing is handed over if an event has no row.
+    pub(crate) fn each_run<B: Words>(
+        &self,
+        numbers: [&[u32]; 2],
+        events: Events<'_, B>,
+        mut visit: impl FnMut(&[f64], Events<'_, B>),
+    ) -> Result<(), Error> {
+        let by_run = Self {
+            is_averaged: false,
+            ..self.clone()
+        };
+        by_run.stretches(Method::Inclusion, numbers, events.len(), |_, _| {})?;
+        let mut visit = |scope: Scope<'_>, events: Events<'_, B>, range: &Range<usize>| {
+            let part = events.part(range.start, range.len());
+            scope.terms().iter().for_each(|(_, run)| visit(run, part));
+        };
+        by_run.parts(Method::Inclusion, numbers, events, &mut |part| match part {
+            Part::Masked(_) => {}
+            Part::InPlace(scope, range) => visit(scope, events, &range),
+            Part::Copied { events, scopes, .. } => {
+                (scopes.iter()).for_each(|(scope, range)| visit(*scope, events, range));
+            }
+        })
+    }
+
     /// Hands each event to `visit` once.
     fn parts<B: Words>(
         &self,

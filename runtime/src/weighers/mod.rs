@@ -1,6 +1,7 @@
 //! The types that users weigh with. A generated module names them for its setup.
 
 mod average;
+mod closure;
 mod columns;
 mod kinds;
 mod methods;
@@ -10,6 +11,7 @@ mod single;
 mod table_row;
 
 pub use self::average::Average;
+pub use self::closure::Closure;
 pub use self::kinds::{EventKind, Plain, WithObjects};
 pub use self::run::Run;
 pub use self::run_table::RunTable;

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::closure::Closure;
 use super::columns;
 use super::kinds::{EventKind, Plain};
 use super::methods::methods;
@@ -50,6 +51,21 @@ impl<S: Setup, K: EventKind<S>> Run<S, K> {
     #[must_use]
     pub fn with_vector_level(self, level: VectorLevel) -> Self {
         Self { level, ..self }
+    }
+
+    /// Adds recorded events to a closure test.
+    ///
+    /// # Errors
+    /// If the columns differ in length. Nothing is added then.
+    pub fn add_closure(
+        &self,
+        columns: S::Columns<'_>,
+        closure: &mut Closure<S>,
+    ) -> Result<(), Error> {
+        closure.add(self.level, columns, |events, add| {
+            add(&self.prepared, events);
+            Ok(())
+        })
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
+use super::closure::Closure;
 use super::columns;
 use super::kinds::{EventKind, Plain};
 use super::single::{Choice, Single};
@@ -230,6 +231,20 @@ impl<S: Setup, K: EventKind<S>> RunTable<S, K> {
     ) -> Result<(), Error> {
         let target = ShiftTarget::Sums(sums, binning);
         self.shift::<M::Formula>([runs, blocks], columns, weights, target)
+    }
+
+    /// Adds the recorded events inside the mask to a closure test. Each is tested under its own row,
+    /// also if the table is averaged. After an error nothing is added.
+    pub fn add_closure(
+        &self,
+        runs: &[u32],
+        blocks: &[u32],
+        columns: S::Columns<'_>,
+        closure: &mut Closure<S>,
+    ) -> Result<(), Error> {
+        closure.add(self.level, columns, |events, add| {
+            self.table.each_run([runs, blocks], events, add)
+        })
     }
 
     /// `None` outside the mask.

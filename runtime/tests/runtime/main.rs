@@ -5,6 +5,7 @@
 mod averages;
 mod bad_input;
 mod bits;
+mod closure;
 mod columns;
 mod counters;
 mod objects;

@@ -19,7 +19,7 @@ use crate::circuit::{Node, Op, Over};
 use crate::emit::names::Names;
 use crate::program::{Program, Staging};
 use crate::raw_patterns::RawPatterns;
-use crate::weights::Method;
+use crate::weights::{Method, pairs};
 
 struct Printer<'a> {
     context: Context<'a>,
@@ -338,6 +338,41 @@ impl Printer<'_> {
         }
     }
 
+    /// What the closure test needs beside the probabilities of Inclusion and Exclusion.
+    fn closure(&mut self) -> TokenStream {
+        let compiled = self.context.compiled;
+        let mut independent = Vec::<u64>::new();
+        for pair in pairs(&compiled.setup)
+            .iter()
+            .filter(|pair| pair.is_independent)
+        {
+            // Chains that share no item are paired only with their near neighbours.
+            let [first, second] = pair.chains;
+            independent.resize(first + 1, 0);
+            independent[first] |= 1 << (second - first - 1);
+        }
+        let independent = independent.iter().map(|later| {
+            format!("{later:#b}")
+                .parse::<TokenStream>()
+                .expect("a number is a token")
+        });
+        let bits = self.whole(&compiled.weights.closure.numbers);
+        let limited = compiled.weights.closure.limited.iter();
+        let (limited, inline) = (
+            limited.map(|&item| self.context.places.item(item)),
+            inline(),
+        );
+        quote! {
+            const INDEPENDENT: &'static [u64] = &[#(#independent),*];
+            const LIMITED: &'static [usize] = &[#(#limited.index()),*];
+
+            #inline
+            fn closure_bits<N: Number, O: Objects<N>>(event: &Lanes<N>, objects: &mut O) -> impl Array<N> + use<N, O> {
+                #bits
+            }
+        }
+    }
+
     fn implementation(&mut self, patterns: Option<&RawPatterns>) -> TokenStream {
         let compiled = self.context.compiled;
         let (setup, weights) = (&compiled.setup, &compiled.weights);
@@ -345,6 +380,7 @@ impl Printer<'_> {
         let patterns = patterns.map(|patterns| self.raw_patterns(patterns));
         let keys = weights.keys.as_ref().filter(|_| setup.objects.is_empty());
         let keys = self.after_fold(keys.map_or(&[], |keys| &keys.numbers), &[]);
+        let closure = self.closure();
         let conversions = interface::conversions(setup, self.folded.len());
         let one_event = interface::one_event(setup, self.folded.len(), &self.context.places);
         let description = schema::description(compiled, &self.context.places);
@@ -371,6 +407,7 @@ impl Printer<'_> {
                     #keys
                 }
 
+                #closure
                 #conversions
 
                 #[inline]
