@@ -175,8 +175,15 @@ fn a_wrong_prescale_is_named_with_its_counts() {
 fn what_is_simulated_from_a_setup_closes() {
     for (case, draw) in [
         ("cms_jets", "--draw pt=uniform(40,800)"),
-        ("coherent_set", "--draw pt=uniform(0,100)"),
-        ("turn_ons", "--draw pt=uniform(0,100)"),
+        ("counters", "--draw a=0.6 --draw b=0.6"),
+        (
+            "nested_thresholds",
+            "--draw pt=uniform(0,100) --draw eta=uniform(-3,3)",
+        ),
+        (
+            "matched_legs",
+            "--draw muon=poisson(2) --draw muon.pt=uniform(5,60) --draw muon.seeded=0.8",
+        ),
     ] {
         let case = cases().join(case);
         let folder = Folder::new()
