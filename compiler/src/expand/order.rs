@@ -162,3 +162,38 @@ impl Expansion<'_> {
         join(draws, rest)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Circuit, Op};
+    use crate::expand::variable::Kind;
+
+    /// The search seldom wants such an order, so no small setup shows the digits that it would lose.
+    #[test]
+    fn a_remaining_case_is_decided_first_whatever_the_order() {
+        let mut circuit = Circuit::default();
+        let chances = [0, 1, 2].map(|var| circuit.apply(Op::Var(var), &[]));
+        let mut expansion = Expansion::new(&mut circuit, &[], u64::MAX);
+        let [seed, by_arm, remaining] =
+            chances.map(|p| expansion.new_variable(Kind::Draw(p), None));
+        let case = expansion.pose(seed.is(false));
+        expansion.variables[remaining.index()].remaining_case = Some(case);
+        let arms = [(true, by_arm), (false, remaining)].map(|(fired, own)| {
+            expansion
+                .formulas
+                .gate(Gate::All, &[seed.is(fired), own.is(true)])
+        });
+        let goal = expansion.formulas.gate(Gate::Any, &arms);
+        let problem = expansion.pose(goal);
+        for (order, pivot) in [
+            ([by_arm, remaining, seed], by_arm),
+            ([remaining, by_arm, seed], seed),
+        ] {
+            let (variables, style) = (order.into(), Style::default());
+            expansion.adopt(&Order { variables, style });
+            let wanted = expansion.split(problem, pivot).ok().unwrap();
+            assert_eq!(expansion.follow(problem).ok(), Some(wanted));
+        }
+    }
+}

@@ -222,8 +222,8 @@ impl Expansion<'_> {
         if !terms.iter().any(|&term| self.can_multiply_out(term)) {
             return None;
         }
-        let mut all_products = Vec::new();
-        for term in terms.to_vec() {
+        let (terms, mut all_products) = (terms.to_vec(), Vec::new());
+        for term in terms {
             if !self.can_multiply_out(term) || self.is_late() {
                 all_products.push(term);
                 continue;
