@@ -5,6 +5,7 @@ mod engine;
 mod error;
 mod pack;
 mod request;
+mod root;
 mod tally;
 mod values;
 
@@ -31,6 +32,6 @@ mod _native {
     /// Runs the `unprescale` command, and gives its exit status.
     #[pyfunction]
     fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| unprescale_cli::run(arguments))
+        py.detach(|| unprescale_cli::run_with_root(arguments, crate::root::Uproot))
     }
 }
