@@ -1,24 +1,26 @@
 //! Brings columns into the engine's form, a few thousand events at a time.
+//!
+//! The engine wants an event's bits packed in words, and few types of numbers. Converting whole columns
+//! would double the memory in use. So each chunk is converted in the same small space, and what already has
+//! the right type is borrowed.
 
 use std::ops::Range;
 
 use pyo3::PyResult;
-use unprescale::csv::Header;
-use unprescale::{TableError, VarColumn};
-use unprescale_engine::weigh::{Location, Sample};
-use unprescale_engine::{EventColumns, Events};
-use unprescale_io::{Plan, Source};
+use unprescale::VarColumn;
+use unprescale_engine::weigh::{Sample, WeighError};
+use unprescale_engine::{EventColumns, Events, ObjectColumns};
+use unprescale_io::Plan;
 
-use crate::error::table_error;
+use crate::column::Column;
+use crate::error::{table_error, weigh_error};
 use crate::pack::pack;
-use crate::values::{Fault, Values};
 
 /// The columns of a table, each of which a plan reads.
 pub struct Columns<'a> {
-    header: &'a Header,
     plan: &'a Plan,
     /// In the order of [`Plan::sources`].
-    columns: Vec<(Source, Values<'a>)>,
+    columns: Vec<Column<'a>>,
     len: usize,
 }
 
@@ -29,100 +31,77 @@ pub struct Scratch {
     block: Vec<u32>,
     actual: Vec<u64>,
     raw: Vec<u64>,
+    bits: [Vec<u8>; 8],
+    bytes: Vec<u8>,
+    events: Fields,
+    /// The offsets and the fields of each block.
+    objects: Vec<(Vec<usize>, Fields)>,
+}
+
+/// The space for the vars and flags of events, or of objects.
+#[derive(Default)]
+struct Fields {
     vars: Vec<Vec<f64>>,
     flags: Vec<Vec<bool>>,
-    bits: [Vec<u8>; 8],
     bytes: Vec<u8>,
 }
 
-/// Some events. Their runs or blocks are empty if the plan does not read them.
-pub struct Chunk<'a> {
-    runs: &'a [u32],
-    blocks: &'a [u32],
-    actual: &'a [u64],
-    raw: &'a [u64],
-    words: usize,
-    vars: Vec<VarColumn<'a>>,
-    flags: Vec<&'a [bool]>,
-}
-
-impl Chunk<'_> {
-    pub fn sample(&self) -> Sample<'_> {
-        let columns = EventColumns {
-            actual: self.actual,
-            raw: self.raw,
-            stride: self.words,
-            vars: &self.vars,
-            flags: &self.flags,
-            objects: &[],
-        };
-        Sample {
-            runs: self.runs,
-            blocks: self.blocks,
-            events: Events::new(columns),
+impl Fields {
+    fn convert<'a>(
+        &'a mut self,
+        vars: &[Column<'a>],
+        flags: &[Column<'a>],
+    ) -> PyResult<(Vec<VarColumn<'a>>, Vec<&'a [bool]>)> {
+        self.flags.resize(flags.len(), Vec::new());
+        for (flags, column) in self.flags.iter_mut().zip(flags) {
+            flags.clear();
+            flags.extend(column.bits(&mut self.bytes)?.iter().map(|&bit| bit != 0));
         }
+        self.vars.resize(vars.len(), Vec::new());
+        let vars = (self.vars.iter_mut().zip(vars)).map(|(scratch, var)| var.numbers(scratch));
+        let flags = self.flags.iter().map(Vec::as_slice);
+        Ok((vars.collect(), flags.collect()))
     }
 }
 
 impl<'a> Columns<'a> {
-    /// Takes the values of each of the plan's sources, and checks their lengths.
-    pub fn new(header: &'a Header, plan: &'a Plan, values: Vec<Values<'a>>) -> PyResult<Self> {
-        let len = values.first().map_or(0, |values| values.len());
-        let columns: Vec<_> = plan
-            .sources()
-            .map(|(source, _)| source)
-            .zip(values)
-            .collect();
-        if let Some((source, values)) = columns.iter().find(|(_, values)| values.len() != len) {
-            let (name, first) = (source.name(header), columns[0].0.name(header));
+    /// Takes a column for each of the plan's sources, and checks their lengths.
+    pub fn new(plan: &'a Plan, columns: Vec<Column<'a>>) -> PyResult<Self> {
+        let len = columns.first().map_or(0, |column| column.len());
+        if let Some(column) = columns.iter().find(|column| column.len() != len) {
+            let (name, rows, first) = (column.name(), column.len(), columns[0].name());
             return Err(table_error(format!(
-                "events, column `{name}`: it has {} rows and `{first}` has {len}",
-                values.len()
+                "events, column `{name}`: it has {rows} rows and `{first}` has {len}"
             )));
         }
-        Ok(Self {
-            header,
-            plan,
-            columns,
-            len,
-        })
+        Ok(Self { plan, columns, len })
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// The events in `range`. Numbers are borrowed where the engine takes their type.
-    pub fn chunk<'b>(
-        &'b self,
+    /// Lends `work` the events in `range`, of which there is at least one. Errors count events from the
+    /// table's first.
+    pub fn with_sample<T>(
+        &self,
         range: Range<usize>,
-        scratch: &'b mut Scratch,
-    ) -> Result<Chunk<'b>, TableError> {
+        scratch: &mut Scratch,
+        work: impl FnOnce(Sample<'_>) -> Result<T, WeighError>,
+    ) -> PyResult<T> {
         let plan = self.plan;
-        let mut columns = self.columns.iter().map(|&(source, values)| Column {
-            header: self.header,
-            source,
-            start: range.start,
-            values: values.slice(range.clone()),
-        });
-        let mut wholes = |source: Option<Source>, scratch| match source.and_then(|_| columns.next())
-        {
-            Some(column) => column
-                .values
-                .wholes(scratch)
-                .map_err(|fault| column.error(fault)),
-            None => Ok(&[][..]),
-        };
-        let (runs, blocks) = (
-            wholes(plan.run, &mut scratch.run)?,
-            wholes(plan.block, &mut scratch.block)?,
-        );
+        let parts = self.columns.iter().map(|column| column.part(range.clone()));
+        let parts = parts.collect::<PyResult<Vec<_>>>()?;
+        let mut rest = &parts[..];
+        let mut take = |count: usize| rest.split_off(..count).unwrap_or_default();
 
-        scratch.vars.resize(plan.vars.len(), Vec::new());
-        let vars = scratch.vars.iter_mut().zip(&mut columns);
-        let vars = vars
-            .map(|(scratch, column)| column.values.numbers(scratch))
-            .collect();
+        let mut wholes = |is_read: bool, scratch| match take(is_read.into()) {
+            [column] => column.wholes(scratch),
+            _ => Ok(&[][..]),
+        };
+        let runs = wholes(plan.run.is_some(), &mut scratch.run)?;
+        let blocks = wholes(plan.block.is_some(), &mut scratch.block)?;
+        let vars = take(plan.vars.len());
 
         for (words, items) in [
             (&mut scratch.actual, &plan.actual),
@@ -132,55 +111,46 @@ impl<'a> Columns<'a> {
             words.resize(range.len() * plan.words, 0);
             for neighbours in items.chunk_by(|a, b| a.0 / 8 == b.0 / 8) {
                 let mut bits = Vec::new();
-                for ((&(item, _), scratch), column) in
-                    neighbours.iter().zip(&mut scratch.bits).zip(&mut columns)
-                {
+                let columns = take(neighbours.len()).iter().zip(&mut scratch.bits);
+                for (&(item, _), (column, scratch)) in neighbours.iter().zip(columns) {
                     bits.push((item, column.bits(scratch)?));
                 }
                 pack(&bits, &mut scratch.bytes, words, plan.words);
             }
         }
+        let (vars, flags) = scratch.events.convert(vars, take(plan.flags.len()))?;
 
-        scratch.flags.resize(plan.flags.len(), Vec::new());
-        for (flags, column) in scratch.flags.iter_mut().zip(columns) {
-            flags.clear();
-            flags.extend(
-                column
-                    .bits(&mut scratch.bits[0])?
-                    .iter()
-                    .map(|&bit| bit != 0),
-            );
+        (scratch.objects).resize_with(plan.objects.len(), Default::default);
+        let mut lists = Vec::new();
+        for (block, (offsets, fields)) in plan.objects.iter().zip(&mut scratch.objects) {
+            let columns = take(block.vars.len() + block.flags.len());
+            for column in &columns[1..] {
+                column.check_lengths(columns[0])?;
+            }
+            offsets.clear();
+            offsets.extend(columns[0].starts());
+            let (vars, flags) = columns.split_at(block.vars.len());
+            lists.push((&*offsets, fields.convert(vars, flags)?));
         }
-        Ok(Chunk {
-            runs,
-            blocks,
+        let objects = Vec::from_iter(lists.iter().map(|(offsets, (vars, flags))| ObjectColumns {
+            offsets: (*offsets).into(),
+            vars,
+            flags,
+        }));
+
+        let events = Events::new(EventColumns {
             actual: &scratch.actual,
             raw: &scratch.raw,
-            words: plan.words,
-            vars,
-            flags: scratch.flags.iter().map(Vec::as_slice).collect(),
-        })
-    }
-}
-
-/// One column's part of a chunk.
-#[derive(Clone, Copy)]
-struct Column<'a> {
-    header: &'a Header,
-    source: Source,
-    start: usize,
-    values: Values<'a>,
-}
-
-impl<'a> Column<'a> {
-    fn bits(self, scratch: &'a mut Vec<u8>) -> Result<&'a [u8], TableError> {
-        (self.values.bits(self.source.is_false_if_missing, scratch))
-            .map_err(|fault| self.error(fault))
-    }
-
-    fn error(self, (index, kind): Fault) -> TableError {
-        TableError::new(&Location::Index(self.start + index).to_string(), kind)
-            .in_column(&self.source.name(self.header))
-            .with_value(self.values.get(index))
+            stride: plan.words,
+            vars: &vars,
+            flags: &flags,
+            objects: &objects,
+        });
+        let outcome = work(Sample {
+            runs,
+            blocks,
+            events,
+        });
+        outcome.map_err(|error| weigh_error(error.renumber(|event| range.start + event)))
     }
 }

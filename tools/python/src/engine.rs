@@ -1,4 +1,4 @@
-//! A compiled setup with its run table and mask.
+//! A compiled setup with its run table, its mask and the aliases of its columns.
 
 use std::path::PathBuf;
 
@@ -8,11 +8,11 @@ use unprescale::rows::{Column, Rows};
 use unprescale_compiler::Source;
 use unprescale_compiler::setup::list_entry;
 use unprescale_compiler::view::View;
-use unprescale_engine::weigh::{Weigher, method_name};
+use unprescale_engine::weigh::{self, Topics, Weigher, method_name};
 use unprescale_engine::{Mask, Method, Runs};
-use unprescale_io::WeighFiles;
-use unprescale_io::{Need, Selection};
+use unprescale_io::{Lists, Need, Selection, WeighFiles};
 
+use crate::census::Census;
 use crate::error::{Error, SetupError, table_error, weigh_error};
 use crate::request::{Request, Work};
 
@@ -32,6 +32,8 @@ pub struct Engine {
     /// The run table, if one was given.
     runs: Option<Runs>,
     mask: Option<Mask>,
+    /// A name that is read, and what the events call it.
+    aliases: Vec<(String, String)>,
 }
 
 #[pymethods]
@@ -44,6 +46,7 @@ impl Engine {
         runs_file: Option<File>,
         runs_cells: Option<Vec<(String, Cells)>>,
         mask: Option<File>,
+        aliases: Vec<(String, String)>,
     ) -> PyResult<Self> {
         py.detach(|| {
             let compiled = Source::new(name, text)
@@ -65,6 +68,7 @@ impl Engine {
                     .map(|rows| compiled.runs(rows)),
                 mask: mask.transpose()?,
                 compiled,
+                aliases,
             })
         })
     }
@@ -79,25 +83,75 @@ impl Engine {
         self.runs.as_ref()?.lumi()
     }
 
-    /// The columns that weighing reads, with the whole list for `name[i]`.
-    fn branches(&self) -> PyResult<Vec<String>> {
-        let selection = self.weigher(Method::Inclusion, false)?.selection();
-        let is_read = |name: &&str| match *name {
-            "run" => selection.run == Need::Required,
-            "luminosityBlock" => selection.block == Need::Required,
-            name => name != "block",
-        };
-        let names = selection.wanted().into_iter().filter(is_read);
-        Ok(names
-            .map(|name| list_entry(name).map_or(name, |(list, _)| list).to_owned())
-            .collect())
+    /// The names of the declared nuisances.
+    #[getter]
+    fn nuisances(&self) -> Vec<&str> {
+        let nuisances = self.compiled.setup().nuisances.iter();
+        let names = nuisances.filter_map(|nuisance| nuisance.name.as_ref());
+        names.map(|name| &*name.text).collect()
     }
 
-    /// What casts doubt on the run table and the mask together.
-    fn warning(&self) -> Option<String> {
-        self.weigher(Method::Inclusion, false)
-            .ok()?
-            .lumi_outside_mask()
+    /// The columns that weighing reads, with the whole list for `name[i]` and the whole word for an alias's bit.
+    fn branches(&self) -> PyResult<Vec<String>> {
+        let selection = self.aliased(self.weigher(Method::Inclusion, false)?.selection());
+        let block = match selection.column("block") {
+            "block" => "luminosityBlock",
+            _ => "block",
+        };
+        let numbers = [("run", selection.run), (block, selection.block)];
+        let numbers = (numbers.into_iter()).filter(|&(_, need)| need == Need::Required);
+        let bits = (selection.actual.iter().chain(&selection.raw)).map(|(_, name)| name);
+        let named = (selection.vars.iter().chain(&selection.flags).chain(bits))
+            .chain(selection.objects.iter().flat_map(Lists::columns));
+        let branch = |name: &str| {
+            let column = selection.column(name);
+            // In the setup itself, `a:1` may be a column's whole name.
+            let word = (column.rsplit_once(':'))
+                .filter(|(_, bit)| column != name && bit.parse::<u32>().is_ok())
+                .map_or(column, |(word, _)| word);
+            list_entry(word).map_or(word, |(list, _)| list).to_owned()
+        };
+        let names = numbers
+            .map(|(name, _)| name)
+            .chain(named.map(String::as_str));
+        Ok(names.map(branch).collect())
+    }
+
+    /// What casts doubt on the run table, the mask and the aliases.
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.runs.as_ref().and_then(|runs| runs.rows().note()));
+        let weigher = self.weigher(Method::Inclusion, false).ok();
+        warnings.extend(weigher.and_then(|weigher| weigher.lumi_outside_mask()));
+        let setup = self.compiled.setup();
+        let data = self.aliased(Selection::of(setup));
+        let simulated = self.aliased(Selection::of_simulated(setup));
+        // A misspelt name would leave its old column in use.
+        for name in data.idle_aliases() {
+            if simulated.idle_aliases().any(|idle| idle == name) {
+                warnings.push(format!("`aliases` names `{name}`, which is not read"));
+            }
+        }
+        warnings
+    }
+
+    /// Prepares to count events. For a large menu that takes a moment, so keep the result.
+    fn census(
+        &self,
+        py: Python<'_>,
+        method: &str,
+        average: bool,
+        closure: bool,
+        systematics: bool,
+    ) -> PyResult<Census> {
+        let method = method_named(method)?;
+        let topics = Topics {
+            closure,
+            systematics,
+        };
+        py.detach(|| {
+            let weigher = self.weigher(method, average)?;
+            Ok(Census(weigh::Census::new(&weigher, topics)))
+        })
     }
 
     /// The formula as text, and as LaTeX.
@@ -106,16 +160,15 @@ impl Engine {
         py.detach(|| (view.text(), view.math()))
     }
 
-    /// Checks what is asked for, and finds its columns among `names`.
+    /// Checks the method, and finds its columns among `names`. Without a method, the mask is asked.
     fn request(
         &self,
         py: Python<'_>,
-        result: &str,
-        method: &str,
+        method: Option<&str>,
         average: bool,
         names: Vec<String>,
     ) -> PyResult<Request> {
-        if result == "certified" {
+        let Some(method) = method else {
             let mask = (self.mask.clone())
                 .ok_or_else(|| Error::new_err("the setup was loaded without a `mask`"))?;
             let selection = Selection {
@@ -124,20 +177,23 @@ impl Engine {
                 words: 1,
                 ..Selection::default()
             };
-            return Request::new(Work::Certify(mask), &selection, names);
-        }
+            return Request::new(Work::Certify(mask), &self.aliased(selection), names);
+        };
         let method = method_named(method)?;
-        let mut weigher = py.detach(|| self.weigher(method, average))?;
-        let mut selection = weigher.selection();
-        if result == "probability" {
-            weigher = weigher.undivided();
-            selection.actual.clear();
-        }
+        let weigher = py.detach(|| self.weigher(method, average))?;
+        let selection = self.aliased(weigher.selection());
         Request::new(Work::Weigh(weigher), &selection, names)
     }
 }
 
 impl Engine {
+    fn aliased(&self, selection: Selection) -> Selection {
+        Selection {
+            aliases: self.aliases.clone(),
+            ..selection
+        }
+    }
+
     fn weigher(&self, method: Method, average: bool) -> PyResult<Weigher> {
         let weigher = Weigher::new(&self.compiled, self.runs.as_ref(), method)
             .and_then(|weigher| {
@@ -155,13 +211,19 @@ impl Engine {
 }
 
 fn method_named(name: &str) -> PyResult<Method> {
-    let methods = [Method::Inclusion, Method::Exclusion, Method::Division];
+    let methods = [
+        Method::Inclusion,
+        Method::Exclusion,
+        Method::Division,
+        Method::ScaleFactor,
+        Method::Probability,
+    ];
     (methods
         .into_iter()
-        .find(|&method| method_name(method) == name))
+        .find(|&method| method_name(method).replace('-', "_") == name))
     .ok_or_else(|| {
         Error::new_err(format!(
-            "`{name}` is not a method: inclusion, exclusion or division"
+            "`{name}` is not a method: inclusion, exclusion, division, scale_factor or probability"
         ))
     })
 }

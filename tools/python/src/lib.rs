@@ -1,12 +1,16 @@
 //! The native part of the Python package. It takes flat numpy arrays; other libraries are handled in Python.
 
+mod census;
 mod chunk;
+mod column;
 mod engine;
 mod error;
 mod pack;
 mod request;
 mod root;
+mod systematics;
 mod tally;
+mod threads;
 mod values;
 
 /// The native part of `unprescale`.
@@ -17,11 +21,15 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::census::{Census, Counts};
+    #[pymodule_export]
     use crate::engine::{Engine, read_setup};
     #[pymodule_export]
     use crate::error::{Error, SetupError, TableError};
     #[pymodule_export]
     use crate::request::Request;
+    #[pymodule_export]
+    use crate::systematics::sources;
     #[pymodule_export]
     use crate::tally::{Tally, tally};
 

@@ -1,29 +1,31 @@
-//! One kind of result, asked of a table with certain columns.
+//! One method of a setup, or its mask, asked of a table with certain columns.
+//!
+//! Python first hands over the names of a table's columns and learns which are read, so that a lazy table need
+//! load no others. Then it hands over those, as flat arrays.
 
 use std::num::NonZero;
 use std::ops::Range;
-use std::sync::Mutex;
-use std::thread;
 
 use numpy::prelude::*;
-use numpy::{Element, PyArray1};
+use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
+use unprescale::Systematics;
 use unprescale::csv::Header;
 use unprescale_engine::Mask;
 use unprescale_engine::explain::Explanation;
-use unprescale_engine::weigh::{Location, Sample, WeighError, Weigher};
-use unprescale_io::{Plan, Selection};
+use unprescale_engine::weigh::{self, Location, Sample, WeighError, Weigher};
+use unprescale_io::{Plan, Role, Selection, Source};
 
+use crate::census::{Census, Counts};
 use crate::chunk::{Columns, Scratch};
-use crate::error::{Error, table_error, weigh_error};
-use crate::values::Borrowed;
+use crate::column::Arrays;
+use crate::error::{Error, table_error};
+use crate::systematics::{Nuisances, nuisances_of};
+use crate::threads::in_parts;
 
-/// So many events' converted columns stay in the second-level cache.
-const CHUNK: usize = 4096;
-
-/// A thread is started only for at least this many events.
-const EVENTS_PER_THREAD: usize = 1 << 15;
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+type Threads = Option<NonZero<usize>>;
 
 /// What is done with the events.
 pub enum Work {
@@ -41,44 +43,136 @@ pub struct Request {
 
 #[pymethods]
 impl Request {
-    /// The column, and the entry of its lists, of each array that `run` and `explain` take.
+    /// For each array that the methods take: its column, the entry of that column's lists, the bit of its
+    /// numbers, and whether it is lists of objects, which come as a pair of offsets and flat values.
     #[getter]
-    fn sources(&self) -> Vec<(&str, Option<usize>)> {
-        let sources = self.plan.sources();
-        sources
-            .map(|(source, _)| (&*self.header.names()[source.column], source.entry))
-            .collect()
+    fn sources(&self) -> Vec<(&str, Option<usize>, Option<u32>, bool)> {
+        let plain = |(source, role): (Source, Role)| {
+            let name = &*self.header.names()[source.column];
+            let is_lists = matches!(role, Role::Numbers | Role::Bits);
+            (name, source.entry, source.bit, is_lists)
+        };
+        self.plan.sources().map(plain).collect()
     }
 
-    /// The result for each event. Without a limit on `threads`, large arrays get all cores.
+    /// The result for each event.
     fn run<'py>(
         &self,
         py: Python<'py>,
         arrays: Vec<Bound<'py, PyAny>>,
-        threads: Option<NonZero<usize>>,
+        threads: Threads,
     ) -> PyResult<Bound<'py, PyAny>> {
         self.with_columns(&arrays, |columns| match &self.work {
             Work::Weigh(weigher) => {
-                // Every weight is written, and clearing them first would take a twentieth of the time.
-                let empty = py
-                    .import("numpy")?
-                    .call_method1("empty", (columns.len(),))?;
-                fill(empty.cast_into()?, columns, threads, |sample, weights| {
+                let work = |_, sample: Sample<'_>, weights: &mut [f64], (): &mut ()| {
                     weigher.weigh(sample, weights)
-                })
+                };
+                Ok(fill(py, columns, threads, || (), work)?.0.into_any())
             }
             Work::Certify(mask) => {
-                let zeros = PyArray1::<bool>::zeros(py, columns.len(), false);
-                fill(zeros, columns, threads, |sample, flags| {
+                let work = |_, sample: Sample<'_>, flags: &mut [bool], (): &mut ()| {
                     let inside = mask.contains_each(sample.runs, sample.blocks);
-                    flags
-                        .iter_mut()
-                        .zip(inside)
-                        .for_each(|(flag, inside)| *flag = inside);
+                    (flags.iter_mut().zip(inside)).for_each(|(flag, inside)| *flag = inside);
                     Ok(())
-                })
+                };
+                let flags = PyArray1::<bool>::zeros(py, columns.len(), false);
+                fill_in(&flags, columns, threads, || (), work)?;
+                Ok(flags.into_any())
             }
         })
+    }
+
+    /// The weights, and what a census of the same method counts.
+    fn count<'py>(
+        &self,
+        py: Python<'py>,
+        arrays: Vec<Bound<'py, PyAny>>,
+        threads: Threads,
+        census: &Census,
+    ) -> PyResult<(Array<'py, f64>, Counts)> {
+        let work = |events: Range<usize>,
+                    sample: Sample<'_>,
+                    weights: &mut [f64],
+                    counts: &mut weigh::Counts| {
+            // Counts name events among all, but errors are renumbered by the caller.
+            let locate = |event| Location::Index(events.start + event);
+            let more = census.0.weigh(sample, &[], weights, locate);
+            counts.merge(
+                more.map_err(|error| error.locate(|event| Location::Index(event - events.start)))?,
+            );
+            Ok(())
+        };
+        let (weights, parts) = self.with_columns(&arrays, |columns| {
+            fill(py, columns, threads, weigh::Counts::default, work)
+        })?;
+        let mut counts = weigh::Counts::default();
+        parts.into_iter().for_each(|part| counts.merge(part));
+        Ok((weights, Counts(counts)))
+    }
+
+    /// Each event's shift, for each named nuisance.
+    fn shifts<'py>(
+        &self,
+        py: Python<'py>,
+        arrays: Vec<Bound<'py, PyAny>>,
+        threads: Threads,
+    ) -> PyResult<Vec<Array<'py, f64>>> {
+        let weigher = self.weigher()?;
+        let work = |_, sample: Sample<'_>, weights: &mut [f64], chunks: &mut Vec<_>| {
+            chunks.push(weigher.shifts(sample, weights)?);
+            Ok(())
+        };
+        let (weights, mut parts) = self.with_columns(&arrays, |columns| {
+            fill(py, columns, threads, Vec::new, work)
+        })?;
+        let join = |nuisance: usize| {
+            let mut shifts = Vec::with_capacity(weights.len());
+            for chunk in parts.iter_mut().flatten() {
+                shifts.extend(std::mem::take(&mut chunk[nuisance]));
+            }
+            PyArray1::from_vec(py, shifts)
+        };
+        Ok((0..weigher.named_nuisances().len()).map(join).collect())
+    }
+
+    /// The weights, the nuisances, and the sums of shifts in `size` bins, bin by bin. An event whose bin is the
+    /// largest `usize` is left out.
+    fn systematics<'py>(
+        &self,
+        py: Python<'py>,
+        arrays: Vec<Bound<'py, PyAny>>,
+        threads: Threads,
+        size: usize,
+        bins: Option<PyReadonlyArray1<'py, usize>>,
+        factors: Option<PyReadonlyArray1<'py, f64>>,
+    ) -> PyResult<(Array<'py, f64>, Nuisances, Array<'py, f64>)> {
+        let weigher = self.weigher()?;
+        let bins = bins.as_ref().map(|all| all.as_slice()).transpose()?;
+        let factors = factors.as_ref().map(|all| all.as_slice()).transpose()?;
+        let work =
+            |at: Range<usize>, sample: Sample<'_>, weights: &mut [f64], sums: &mut Systematics| {
+                let bins = bins.map(|all| &all[at.clone()]);
+                weigher.add_systematics(sample, weights, sums, bins, factors.map(|all| &all[at]))
+            };
+        let (weights, parts) = self.with_columns(&arrays, |columns| {
+            let (len, bins, factors) =
+                (columns.len(), bins.map(<[_]>::len), factors.map(<[_]>::len));
+            for (name, found) in [("bins", bins), ("factors", factors)] {
+                if let Some(found) = found.filter(|&found| found != len) {
+                    let cause = format!("`{name}` has {found} entries, and there are {len} events");
+                    return Err(table_error(cause));
+                }
+            }
+            fill(py, columns, threads, || weigher.systematics(size), work)
+        })?;
+        let mut sums = weigher.systematics(size);
+        (parts.iter().try_for_each(|part| sums.merge(part))).map_err(table_error)?;
+        let shifts = (0..size).flat_map(|bin| sums.shifts(bin));
+        Ok((
+            weights,
+            nuisances_of(&sums),
+            PyArray1::from_iter(py, shifts),
+        ))
     }
 
     /// How one event comes by its weights. A negative index counts from the end.
@@ -88,9 +182,7 @@ impl Request {
         arrays: Vec<Bound<'_, PyAny>>,
         index: isize,
     ) -> PyResult<String> {
-        let Work::Weigh(weigher) = &self.work else {
-            return Err(Error::new_err("only weights are explained"));
-        };
+        let weigher = self.weigher()?;
         self.with_columns(&arrays, |columns| {
             let len = columns.len();
             let from = if index < 0 { len } else { 0 };
@@ -99,7 +191,7 @@ impl Request {
                     PyIndexError::new_err(format!("there is no event {index} among {len}"))
                 })?;
             let explain = |sample: Sample<'_>| Ok(Explanation::new(weigher, sample)?.to_string());
-            py.detach(|| on_chunk(columns, event..event + 1, &mut Scratch::default(), explain))
+            py.detach(|| columns.with_sample(event..event + 1, &mut Scratch::default(), explain))
         })
     }
 }
@@ -111,9 +203,6 @@ impl Request {
             Some(help) => table_error(format!("{error}\nhelp: {help}")),
             None => table_error(error),
         })?;
-        if let Some((source, _)) = plan.sources().find(|(source, _)| source.bit.is_some()) {
-            return Err(table_error(header.missing(&source.name(&header))));
-        }
         if plan.sources().next().is_none() {
             return Err(Error::new_err(
                 "the result depends on no column of the events",
@@ -122,92 +211,50 @@ impl Request {
         Ok(Self { work, header, plan })
     }
 
+    fn weigher(&self) -> PyResult<&Weigher> {
+        match &self.work {
+            Work::Weigh(weigher) => Ok(weigher),
+            Work::Certify(_) => Err(Error::new_err("a mask gives no weights")),
+        }
+    }
+
     fn with_columns<T>(
         &self,
         arrays: &[Bound<'_, PyAny>],
         work: impl FnOnce(&Columns) -> PyResult<T>,
     ) -> PyResult<T> {
-        let borrowed: Vec<_> = arrays.iter().map(Borrowed::new).collect::<PyResult<_>>()?;
-        let values = borrowed
-            .iter()
-            .map(Borrowed::values)
+        let arrays: Vec<_> = arrays.iter().map(Arrays::new).collect::<PyResult<_>>()?;
+        let columns = (arrays.iter().zip(self.plan.sources()))
+            .map(|(arrays, (source, _))| arrays.column(&self.header, source))
             .collect::<PyResult<_>>()?;
-        work(&Columns::new(&self.header, &self.plan, values)?)
+        work(&Columns::new(&self.plan, columns)?)
     }
 }
 
-/// Has `work` fill the array chunk by chunk without the interpreter lock.
-fn fill<'py, T: Element>(
-    array: Bound<'py, PyArray1<T>>,
+/// A new array of weights that `work` has filled in, and the sums of each part.
+fn fill<'py, Sums: Send>(
+    py: Python<'py>,
     columns: &Columns,
-    threads: Option<NonZero<usize>>,
-    work: impl Fn(Sample<'_>, &mut [T]) -> Result<(), WeighError> + Sync,
-) -> PyResult<Bound<'py, PyAny>> {
+    threads: Threads,
+    start: impl Fn() -> Sums + Sync,
+    work: impl Fn(Range<usize>, Sample<'_>, &mut [f64], &mut Sums) -> Result<(), WeighError> + Sync,
+) -> PyResult<(Array<'py, f64>, Vec<Sums>)> {
+    // Every weight is written, and clearing them first would take a twentieth of the time.
+    let empty = (py.import("numpy")?).call_method1("empty", (columns.len(),))?;
+    let weights = empty.cast_into()?;
+    let parts = fill_in(&weights, columns, threads, start, work)?;
+    Ok((weights, parts))
+}
+
+/// [`in_parts`], without the interpreter lock.
+fn fill_in<T: Element, Sums: Send>(
+    array: &Array<'_, T>,
+    columns: &Columns,
+    threads: Threads,
+    start: impl Fn() -> Sums + Sync,
+    work: impl Fn(Range<usize>, Sample<'_>, &mut [T], &mut Sums) -> Result<(), WeighError> + Sync,
+) -> PyResult<Vec<Sums>> {
     let mut writable = array.try_readwrite()?;
     let results = writable.as_slice_mut()?;
-    array.py().detach(|| {
-        in_chunks(results, threads, |start, results, scratch| {
-            on_chunk(columns, start..start + results.len(), scratch, |sample| {
-                work(sample, results)
-            })
-        })
-    })?;
-    Ok(array.into_any())
-}
-
-/// Shares out the chunks in order, so that the error is always that of the first bad one.
-fn in_chunks<T: Send>(
-    results: &mut [T],
-    threads: Option<NonZero<usize>>,
-    work: impl Fn(usize, &mut [T], &mut Scratch) -> PyResult<()> + Sync,
-) -> PyResult<()> {
-    let threads = match results.len() / EVENTS_PER_THREAD {
-        0 | 1 => 1,
-        useful => useful.min(
-            threads
-                .or_else(|| thread::available_parallelism().ok())
-                .map_or(1, NonZero::get),
-        ),
-    };
-    let chunks = Mutex::new((0..).step_by(CHUNK).zip(results.chunks_mut(CHUNK)));
-    let next = || chunks.lock().ok()?.next();
-    let worker = || {
-        let mut scratch = Scratch::default();
-        while let Some((start, results)) = next() {
-            if let Err(error) = work(start, results, &mut scratch) {
-                while next().is_some() {}
-                return Some((start, error));
-            }
-        }
-        None
-    };
-    let first = thread::scope(|scope| {
-        // Where a thread cannot be started, the others do its share.
-        let others: Vec<_> = (1..threads)
-            .flat_map(|_| thread::Builder::new().spawn_scoped(scope, worker))
-            .collect();
-        let own = worker();
-        let others = others.into_iter().map(|other| {
-            other
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        });
-        others
-            .chain([own])
-            .flatten()
-            .min_by_key(|&(start, _)| start)
-    });
-    first.map_or(Ok(()), |(_, error)| Err(error))
-}
-
-fn on_chunk<T>(
-    columns: &Columns,
-    range: Range<usize>,
-    scratch: &mut Scratch,
-    work: impl FnOnce(Sample<'_>) -> Result<T, WeighError>,
-) -> PyResult<T> {
-    let start = range.start;
-    let chunk = columns.chunk(range, scratch).map_err(table_error)?;
-    work(chunk.sample())
-        .map_err(|error| weigh_error(error.locate(|event| Location::Index(start + event))))
+    (array.py()).detach(|| in_parts(columns, results, threads, &start, &work))
 }

@@ -1,5 +1,6 @@
 """The cases that every back end is tested on."""
 
+import json
 import re
 from pathlib import Path
 
@@ -19,12 +20,29 @@ def load(name, **options):
 
 
 def read(name, file):
-    return pd.read_csv(CASES / name / f"{file}.csv")
+    """With the text of each list made a list."""
+    frame = pd.read_csv(CASES / name / f"{file}.csv")
+    for column in frame:
+        if frame[column].astype(str).str.startswith("[").any():
+            frame[column] = frame[column].astype(object).map(as_list)
+    return frame
+
+
+def as_list(cell):
+    if not isinstance(cell, str):
+        return None
+    cell = cell.lower().replace("none", "null").replace("nan", "NaN").replace("inf", "Infinity")
+    return [float(x) if x is not None else x for x in json.loads(cell)]
+
+
+def method_of(column):
+    """The method and `average` of a column of expected weights."""
+    return column.removesuffix("_averaged"), column.endswith("_averaged")
 
 
 def assert_weights(weights, name, column="inclusion", repeats=1):
     """Zeros and NaNs must be met exactly."""
-    large = name.endswith(("_12", "_16", "_64", "_128")) or name.startswith(("sparse", "atlas"))
+    large = re.search(r"_(12|16|24|64|128|menu|egamma|jetmet)$|^sparse|^any_seed", name)
     expected = np.tile(read(name, "expected")[column].to_numpy(), repeats)
     np.testing.assert_allclose(np.asarray(weights), expected, rtol=1e-10 if large else 1e-12)
 
@@ -43,6 +61,16 @@ def muon_events():
             **{name: frame[name].to_numpy(bool) for name in frame},
         }
     )
+
+
+def object_events(name):
+    """The events of a case as an awkward array."""
+    frame = read(name, "events")
+    return ak.Array({column: frame[column].tolist() for column in frame})
+
+
+def arrow(events):
+    return ak.to_arrow_table(events, extensionarray=False)
 
 
 def write_tree(path, events):

@@ -11,7 +11,6 @@ import dask_awkward as dak
 import numpy as np
 import pytest
 import uproot
-from distributed import Client, LocalCluster
 
 import unprescale
 from cases import assert_weights, load, muon_events, read, write_tree
@@ -26,16 +25,6 @@ def files(tmp_path_factory):
     orders = [np.random.default_rng(seed).permutation(len(events)) for seed in range(FILES)]
     paths = [write_tree(folder / f"{at}.root", events[order]) for at, order in enumerate(orders)]
     return {str(path): "Events" for path in paths}
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (
-        LocalCluster(n_workers=2, processes=True, **options) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
 
 
 def in_one_process(setup, files):

@@ -192,7 +192,7 @@ def test_other_threads_run_meanwhile():
     """With a switch interval this long, only a released lock lets the main thread go on."""
     setup, size = load("turn_ons"), 500_000
     events = {name: np.full(size, 1001 if name == "run" else 1) for name in setup.columns}
-    request = setup._engine.request("weight", "inclusion", False, list(events))
+    request = setup._engine.request("inclusion", False, list(events))
     arrays, results = list(events.values()), []
     request.run([array[:1] for array in arrays], 1)
     interval = sys.getswitchinterval()

@@ -9,15 +9,26 @@ import pytest
 import uproot
 
 import unprescale
-from cases import CASES, NAMES, assert_weights, load, muon_events, read, write_tree
+from cases import (
+    CASES,
+    NAMES,
+    arrow,
+    assert_weights,
+    load,
+    method_of,
+    muon_events,
+    read,
+    write_tree,
+)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_case(name):
     setup, events = load(name), read(name, "events")
     for column in read(name, "expected"):
-        method, _, average = column.partition("_")
-        assert_weights(setup.weigh(events, method, bool(average)), name, column)
+        weights = setup.weigh(events, *method_of(column), check=False)
+        assert_weights(weights, name, column)
+    np.testing.assert_array_equal(setup.weigh(events, *method_of(column)), weights)
 
 
 @pytest.mark.parametrize("average", [False, True])
@@ -26,10 +37,6 @@ def test_probability_needs_no_actual_bits(average):
     weights = expected["inclusion_averaged" if average else "inclusion"]
     probability = load("turn_ons").probability(events[["run", "pt"]], average=average)
     np.testing.assert_allclose(probability[weights > 0], 1 / weights[weights > 0], rtol=1e-12)
-
-
-def arrow(events):
-    return ak.to_arrow_table(events, extensionarray=False)
 
 
 def padded(events):
@@ -102,7 +109,7 @@ def test_many_events(name):
     repeats = 20_000 // len(events)
     bits = {column: bool for column in events if events[column].isin([0, 1]).all()}
     events = pd.concat([events.astype(bits)] * repeats)
-    assert_weights(load(name).weigh(events), name, repeats=repeats)
+    assert_weights(load(name).weigh(events, check=False), name, repeats=repeats)
 
 
 @pytest.mark.parametrize("convert", [lambda x: x, dict, pl.from_pandas, pa.table, ak.Array])

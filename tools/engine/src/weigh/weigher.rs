@@ -130,16 +130,6 @@ impl Weigher {
         }
     }
 
-    /// Gives the probability that any chain accepts an event in place of its weight.
-    #[must_use]
-    pub fn undivided(self) -> Self {
-        Self {
-            method: Method::Probability,
-            allows_invalid: true,
-            ..self
-        }
-    }
-
     /// The setup.
     pub fn engine(&self) -> &Engine {
         self.runs.engine()

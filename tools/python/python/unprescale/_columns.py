@@ -17,6 +17,10 @@ Array = NDArray[Any]
 _PLAIN = frozenset(np.dtype(code) for code in "?bBhHiIlLfd")
 
 
+class TooDeep(ValueError):
+    """There are lists where numbers are needed."""
+
+
 def library_of(value: object) -> str:
     """The package that defines the value's class, or the nearest base class that we know."""
     kind: type = type(value)  # mypy takes `type[object]` for unhashable
@@ -26,7 +30,10 @@ def library_of(value: object) -> str:
 @functools.lru_cache
 def _library_of_class(kind: type) -> str:
     known = {"awkward", "dask", "dask_awkward", "dask_expr", "pandas", "polars", "pyarrow"}
-    packages = (base.__module__.partition(".")[0] for base in kind.__mro__)
+    packages = [base.__module__.partition(".")[0] for base in kind.__mro__]
+    # Other libraries derive their extension arrays from Arrow's.
+    if "pyarrow" in packages:
+        return "pyarrow"
     return next((package for package in packages if package in known), "")
 
 
@@ -70,11 +77,15 @@ def flatten(column: Any, entry: int | None, place: str) -> Array:
     """
     if type(column) is np.ndarray and entry is None and _is_plain(column):
         return column
-    convert = _CONVERTERS.get(library_of(column), _from_numpy)
     try:
-        return _plain(convert(column, entry))
+        return numbers(column, entry)
     except (TypeError, ValueError) as error:
         raise TableError(f"{place}: {error}") from None
+
+
+def numbers(column: Any, entry: int | None = None) -> Array:
+    """Like `flatten`, but its errors name no place."""
+    return _plain(_CONVERTERS.get(library_of(column), _from_numpy)(column, entry))
 
 
 def cells_of(column: Any, place: str) -> tuple[float, ...] | tuple[str, ...]:
@@ -86,7 +97,7 @@ def cells_of(column: Any, place: str) -> tuple[float, ...] | tuple[str, ...]:
     if isinstance(column, str | bytes) or not hasattr(column, "__iter__"):
         raise TableError(f"{place}: expected one value for each row")
     cells = column.to_pylist() if hasattr(column, "to_pylist") else column
-    return tuple("" if _is_missing(cell) else str(cell) for cell in cells)
+    return tuple("" if is_missing(cell) else str(cell) for cell in cells)
 
 
 def _is_plain(values: Array) -> bool:
@@ -111,7 +122,7 @@ def _plain(values: Array) -> Array:
 
 def _wrong_depth(lists: bool) -> ValueError:
     if lists:
-        return ValueError("it holds lists, and the setup needs one value for each event")
+        return TooDeep("it holds lists, and the setup needs one value for each event")
     return ValueError("expected one value for each event")
 
 
@@ -119,7 +130,8 @@ def _not_lists() -> ValueError:
     return ValueError("the setup reads an entry of it, but it does not hold lists")
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
+    """Whether a cell holds what some library means by no value."""
     return (
         value is None
         or type(value).__name__ in ("NAType", "MaskedConstant")
@@ -128,7 +140,7 @@ def _is_missing(value: object) -> bool:
 
 
 def _number(value: Any) -> float:
-    if _is_missing(value):
+    if is_missing(value):
         return np.nan
     if isinstance(value, str | bytes):
         raise TypeError(f"the text {value[:60]!r} is not a number")
@@ -138,7 +150,7 @@ def _number(value: Any) -> float:
 
 
 def _entry_of(values: Any, entry: int) -> Any:
-    if _is_missing(values):
+    if is_missing(values):
         return None
     if isinstance(values, str | bytes) or not hasattr(values, "__len__"):
         raise _not_lists()
@@ -174,23 +186,32 @@ def _from_awkward(column: Any, entry: int | None) -> Array:
     return _from_numpy(ak.to_numpy(column), None)
 
 
-def _from_arrow(column: Any, entry: int | None) -> Array:
+def plain_arrow(column: Any) -> Any:
+    """An Arrow column without its extension type or its dictionary."""
     import pyarrow as pa
-    import pyarrow.compute as pc
 
     if isinstance(column.type, pa.BaseExtensionType):
         chunks = [chunk.storage for chunk in getattr(column, "chunks", [column])]
         column = pa.chunked_array(chunks, column.type.storage_type)
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
+    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+
+
+def _from_arrow(column: Any, entry: int | None) -> Array:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    column = plain_arrow(column)
     if entry is not None:
         if not hasattr(column.type, "value_field"):
             raise _not_lists()
         lengths = pc.fill_null(pc.list_value_length(column), 0).to_numpy().astype(np.int64)
         present = lengths > entry
         places = (np.cumsum(lengths) - lengths + entry)[present]
+        entries = numbers(pc.list_flatten(column).take(places))
+        if present.all():
+            return entries
         values = np.full(len(column), np.nan)
-        values[present] = _plain(_from_arrow(pc.list_flatten(column).take(places), None))
+        values[present] = entries
         return values
     if column.null_count and (pa.types.is_boolean(column.type) or pa.types.is_null(column.type)):
         column = column.cast(pa.float64())

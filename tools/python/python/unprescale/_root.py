@@ -83,7 +83,7 @@ class Rows:
             # uproot keeps bytes that are not UTF-8 as lone surrogates.
             encoded = (text.encode(errors="surrogateescape") for text in self.entries)
             return [text.decode(errors="replace") for text in encoded]
-        entries = np.require(self.entries, kind.removeprefix(LIST), "CA")
+        entries = np.require(self.entries, kind.removeprefix(LIST), ["C", "A"])
         return entries if self.offsets is None else (self.offsets, entries)
 
 
