@@ -89,11 +89,17 @@ impl Compiled {
         Self::new(setup, self.budget)
     }
 
-    /// The Inclusion probability as a sum over raw patterns, and a copy of the setup whose circuit
-    /// holds that too. `None` where patterns are too many, or an average has keys to go by.
+    /// The [raw patterns](Self::raw_patterns) that the runtime needs: none where an average has keys
+    /// to go by.
     #[doc(hidden)]
-    pub fn raw_patterns(&self) -> Option<(Self, RawPatterns)> {
-        if self.weights.keys.is_some() || !raw_patterns::may_apply(&self.setup) {
+    pub fn raw_patterns_without_keys(&self) -> Option<(Self, RawPatterns)> {
+        self.weights.keys.is_none().then(|| self.raw_patterns())?
+    }
+
+    /// The Inclusion probability as a sum over raw patterns, and a copy of the setup whose circuit
+    /// holds that too. `None` where patterns are too many.
+    pub(crate) fn raw_patterns(&self) -> Option<(Self, RawPatterns)> {
+        if !raw_patterns::may_apply(&self.setup) {
             return None;
         }
         let mut setup = self.setup.clone();

@@ -53,7 +53,7 @@ struct PatternTapes {
 
 impl PatternTapes {
     fn new(compiled: &Compiled) -> Option<Self> {
-        let (grown, nodes) = compiled.raw_patterns()?;
+        let (grown, nodes) = compiled.raw_patterns_without_keys()?;
         let mut given_draws = Program::unstaged(grown.circuit(), &[nodes.given_draws]);
         // Its terms hold their inputs, which start with the keep probabilities.
         for step in &mut given_draws.steps {

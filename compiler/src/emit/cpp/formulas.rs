@@ -7,6 +7,7 @@ use super::shared::Header;
 use super::text::{self, function};
 use crate::circuit::{Function, Node, Op};
 use crate::emit::names::{Names, chain_name, node_names};
+use crate::program::Program;
 use crate::weights::{FaultKind, Method};
 
 const RUN: &str = "[[maybe_unused]] const Prepared& run";
@@ -51,6 +52,7 @@ impl Header<'_> {
             self.weight(&weights.probability, &["mean_probability".to_owned()])
         );
         members += &self.method("ScaleFactor", &weights.scale_factor, &both, &both);
+        members += &self.raw_patterns();
         members += &self.fault("fault", weights.diagnosis, true);
         members += &self.fault("simulated_fault", weights.simulated_diagnosis, false);
         members += &(self.named_shift() + &self.columns());
@@ -185,6 +187,45 @@ impl Header<'_> {
             &self.plain_body(&method.choice, means).returning_all(),
         );
         out + &self.weight(method, choice) + "    };\n"
+    }
+
+    /// The Inclusion probability as a sum whose terms an average can remember.
+    fn raw_patterns(&self) -> String {
+        let Some(own) = &self.raw_patterns else {
+            return "\n    using RawPatterns = void;\n".to_owned();
+        };
+        let mut taken = Names::default();
+        let name = |&source| taken.take(format!("drawn_{}", self.setup().name_of(source).text));
+        let draws = Vec::from_iter(own.draws.iter().map(name));
+        let inputs = Inputs {
+            given: &draws,
+            known: &[],
+        };
+        let program = Program::unstaged(self.compiled.circuit(), &[own.given_draws]);
+        let given_draws = function(
+            2,
+            &format!(
+                "double given_draws([[maybe_unused]] const Settings& settings, {RUN}, {})",
+                given(draws.len())
+            ),
+            &self.body(&program, inputs).returning_one(),
+        );
+        let of_event = self.of_event(
+            2,
+            &format!("std::array<double, {}> of_event(", own.patterns.len()),
+            &self.plain_body(&own.patterns, &[]).returning_all(),
+        );
+        format!(
+            "
+    /// For averages: the ways in which an event's efficiencies can fire, each as its share and its bits, and the
+    /// probability in a run given those bits.
+    struct RawPatterns {{
+        static constexpr std::size_t draws = {}, count = {};
+{of_event}{given_draws}    }};
+",
+            draws.len(),
+            own.patterns.len() / 2
+        )
     }
 
     /// The folds over objects and the costly calls that an average need not repeat for each run.

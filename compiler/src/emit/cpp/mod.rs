@@ -41,7 +41,8 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The header of a setup, with a run table built in if there is one.
 pub fn header(compiled: &Compiled, table: Option<&BuiltInRows>) -> String {
-    let header = Header::new(compiled);
+    let (grown, raw_patterns) = compiled.raw_patterns().unzip();
+    let header = Header::new(grown.as_ref().unwrap_or(compiled), raw_patterns);
     let mut out = String::new();
     header
         .write(&mut out, table)

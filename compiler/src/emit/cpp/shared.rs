@@ -10,6 +10,7 @@ use super::text;
 use crate::Compiled;
 use crate::circuit::Op;
 use crate::emit::names::{self, node_names};
+use crate::raw_patterns::RawPatterns;
 use crate::setup::Setup;
 
 pub(super) struct Header<'a> {
@@ -17,6 +18,7 @@ pub(super) struct Header<'a> {
     pub names: Names,
     /// The members of `Prepared`.
     pub prepared: Vec<String>,
+    pub raw_patterns: Option<RawPatterns>,
     constants: RefCell<Constants>,
 }
 
@@ -30,11 +32,12 @@ struct Constants {
 }
 
 impl<'a> Header<'a> {
-    pub fn new(compiled: &'a Compiled) -> Self {
+    pub fn new(compiled: &'a Compiled, raw_patterns: Option<RawPatterns>) -> Self {
         Self {
             compiled,
             names: Names::new(&compiled.setup),
             prepared: node_names(&compiled.setup, compiled.staging.prepared()),
+            raw_patterns,
             constants: RefCell::default(),
         }
     }

@@ -98,7 +98,7 @@ fn module(compiled: &Compiled, comments: Comments) -> Result<TokenStream, TooLon
     let setup = &compiled.setup;
     let (name, docs) = (ident(&setup.name), docs(&setup.name, "A trigger setup."));
     let types = interface::types(setup);
-    let formulas = match compiled.raw_patterns() {
+    let formulas = match compiled.raw_patterns_without_keys() {
         Some((grown, patterns)) => formulas::formulas(&grown, Some(&patterns), comments),
         None => formulas::formulas(compiled, None, comments),
     };

@@ -105,7 +105,9 @@ public:
             lumi_ = lumi_.value_or(0.0) + row.lumi;
         }
         if (lumi_ && !std::isfinite(*lumi_)) throw Error(text("the luminosities of ", file_, " overflow when they are added"));
-        for (std::size_t at = 0; at < periods + (periods > 1); ++at) shared->means.push_back(Terms<F>::of_mean(members[at]));
+        for (std::size_t at = 0; at < periods + (periods > 1); ++at) {
+            shared->means.push_back(Terms<F>::of_mean(members[at], std::max(least_patterns, most_patterns / periods)));
+        }
         shared_ = std::move(shared);
     }
 
