@@ -17,11 +17,13 @@ pub struct ClosurePlan {
 
 impl ClosurePlan {
     /// From the constants of a generated [`Setup`](crate::Setup).
-    pub(crate) fn of_generated(schema: &Schema, independent: &[u64], limited: &[usize]) -> Self {
-        let pairs = independent.iter().enumerate().flat_map(|(chain, &later)| {
-            let gaps = (0..64).filter(move |gap| later >> gap & 1 == 1);
-            gaps.map(move |gap| [chain, chain + 1 + gap])
-        });
+    pub(crate) fn of_generated(
+        schema: &Schema,
+        independent: &[(usize, &[usize])],
+        limited: &[usize],
+    ) -> Self {
+        let pairs = (independent.iter())
+            .flat_map(|&(chain, later)| later.iter().map(move |&other| [chain, other]));
         Self {
             chains: schema.chains.clone(),
             independent: pairs.collect(),

@@ -60,10 +60,9 @@ pub trait Setup: Copy + Debug + Default + Send + Sync + 'static {
     #[doc(hidden)]
     type ScaleFactor: Formula<Self>;
 
-    /// For each chain, a bit for each of those that follow: whether the two are independent, and are
-    /// tested as a pair. Chains without any are left out at the end.
+    /// Chains, each with the later ones that are independent of it and are tested with it as a pair.
     #[doc(hidden)]
-    const INDEPENDENT: &'static [u64];
+    const INDEPENDENT: &'static [(usize, &'static [usize])];
     /// The items whose bits are counted inside and outside their expected regions.
     #[doc(hidden)]
     const LIMITED: &'static [usize];

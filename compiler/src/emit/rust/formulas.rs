@@ -341,21 +341,15 @@ impl Printer<'_> {
     /// What the closure test needs beside the probabilities of Inclusion and Exclusion.
     fn closure(&mut self) -> TokenStream {
         let compiled = self.context.compiled;
-        let mut independent = Vec::<u64>::new();
-        for pair in pairs(&compiled.setup)
-            .iter()
-            .filter(|pair| pair.is_independent)
-        {
-            // Chains that share no item are paired only with their near neighbours.
-            let [first, second] = pair.chains;
-            independent.resize(first + 1, 0);
-            independent[first] |= 1 << (second - first - 1);
-        }
-        let independent = independent.iter().map(|later| {
-            format!("{later:#b}")
-                .parse::<TokenStream>()
-                .expect("a number is a token")
-        });
+        let mut pairs = pairs(&compiled.setup);
+        pairs.retain(|pair| pair.is_independent);
+        let name = |chain| self.context.places.chain(chain);
+        let of_chain = pairs.chunk_by(|a, b| a.chains[0] == b.chains[0]);
+        let independent = Vec::from_iter(of_chain.map(|pairs| {
+            let chain = name(pairs[0].chains[0]);
+            let later = pairs.iter().map(|pair| name(pair.chains[1]));
+            quote!((#chain, &[#(#later),*]))
+        }));
         let bits = self.whole(&compiled.weights.closure.numbers);
         let limited = compiled.weights.closure.limited.iter();
         let (limited, inline) = (
@@ -363,7 +357,7 @@ impl Printer<'_> {
             inline(),
         );
         quote! {
-            const INDEPENDENT: &'static [u64] = &[#(#independent),*];
+            const INDEPENDENT: &'static [(usize, &'static [usize])] = &[#(#independent),*];
             const LIMITED: &'static [usize] = &[#(#limited.index()),*];
 
             #inline

@@ -149,7 +149,7 @@ impl<'a> Places<'a> {
             ),
             (
                 "chains",
-                "Places among Exclusion's probabilities.",
+                "The chains, which are also places among Exclusion's probabilities.",
                 listed(&self.chains),
             ),
             (
