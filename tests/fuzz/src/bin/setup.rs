@@ -5,12 +5,12 @@
 
 use std::array;
 
-use unprescale::VarColumn;
 use unprescale::rows::{Column, Rows};
+use unprescale::{Binning, VarColumn};
 use unprescale_compiler::lint::{Counters, Row, lint};
 use unprescale_compiler::view::{self, View};
 use unprescale_compiler::{Compiled, Diagnostic, Source, check, emit};
-use unprescale_engine::{Engine, EventColumns, Events, Method, Runs};
+use unprescale_engine::{Engine, EventColumns, Events, Method, ObjectColumns, Runs, ShiftTarget};
 use unprescale_fuzz::{BUDGET, assert_close, assert_readable, target, unless_refused};
 
 const EVENTS: usize = 5;
@@ -22,6 +22,9 @@ const BITS: [u64; EVENTS] = [
     0xdb6d_b6db_6db6_db6d,
     u64::MAX,
 ];
+/// Where each event's objects start. There is one for each of [`VARS`].
+const OFFSETS: [usize; EVENTS + 1] = [0, 3, 3, 4, 4, 7];
+const FLAGS: [bool; 7] = [true, true, false, true, true, false, true];
 
 target!(run);
 
@@ -36,7 +39,7 @@ fn run(bytes: &[u8]) -> Option<()> {
         .map_err(|error| tell(&[*error]))
         .ok()?;
     let engine = Engine::new(compiled);
-    let runs = two_equal_runs(&engine);
+    let runs = two_equal_runs(&engine)?;
     // The views are slow, so an input gets those that its length picks.
     let compiled = engine.compiled();
     match bytes.len() % 8 {
@@ -51,7 +54,11 @@ fn run(bytes: &[u8]) -> Option<()> {
         6 => show(unless_refused(
             View::new(compiled).chain(&compiled.setup.chains[0].name.text),
         )?),
-        _ => {}
+        _ => show(
+            View::new(compiled)
+                .method(view::Method::ScaleFactor)
+                .unwrap(),
+        ),
     }
     weigh(&runs);
     Some(())
@@ -68,7 +75,7 @@ fn show(view: View<'_>) {
     serde_json::from_str::<serde_json::Value>(&view.stats()).unwrap();
 }
 
-fn two_equal_runs(engine: &Engine) -> Runs {
+fn two_equal_runs(engine: &Engine) -> Option<Runs> {
     let layout = engine.layout();
     let column = |name: &str, values: [f64; 2]| (name.to_owned(), Column::Numbers(values.into()));
     let mut columns = vec![column("run", [1.0, 2.0]), column("lumi", [1.0, 3.0])];
@@ -77,13 +84,20 @@ fn two_equal_runs(engine: &Engine) -> Runs {
         .iter()
         .filter(|prescale| prescale.constant.is_none());
     let names = free.map(|prescale| &prescale.column).chain(&layout.params);
-    let values = [2.0, 1.0, 7.5, 100.0, 0.0].into_iter().cycle();
+    let values = match engine.setup().counters.is_empty() {
+        true => [2.0, 1.0, 7.5, 100.0, 0.0],
+        false => [4.0, 1.0, 6.0, 100.0, 0.0],
+    };
+    let values = values.into_iter().cycle();
     columns.extend(
         names
             .zip(values)
             .map(|(name, value)| column(name, [value; 2])),
     );
-    engine.runs(Rows::from_columns("runs", &columns, layout).unwrap())
+    let rows = Rows::from_columns("runs", &columns, layout);
+    // Constant prescales can give a counter set too many outcomes.
+    assert!(rows.is_ok() || !engine.setup().counters.is_empty());
+    Some(engine.runs(unless_refused(rows)?))
 }
 
 fn warnings(runs: &Runs) -> Vec<Diagnostic> {
@@ -114,17 +128,31 @@ fn weigh(runs: &Runs) {
     };
     let var = |var: usize| array::from_fn(|event| VARS[(event + 5 * var) % VARS.len()]);
     let vars: Vec<[f64; EVENTS]> = (0..setup.vars.len()).map(var).collect();
+    let of_objects = Vec::from_iter(setup.objects.iter().map(|block| {
+        let flags = vec![&FLAGS[..]; block.flag_columns().count()];
+        (vec![VarColumn::from(&VARS); block.vars.len()], flags)
+    }));
+    let objects = Vec::from_iter(of_objects.iter().map(|(vars, flags)| ObjectColumns {
+        offsets: (&OFFSETS).into(),
+        vars,
+        flags,
+    }));
     let columns = EventColumns {
         actual: &actual,
         raw,
         stride: setup.words(),
         vars: &Vec::from_iter(vars.iter().map(VarColumn::from)),
         flags: &vec![&[true, true, false, true, false][..]; setup.flags.len()],
-        objects: &[],
+        objects: &objects,
     };
     let events = Events::new(columns);
     let averaged = runs.averaged().unwrap();
-    for method in [Method::Inclusion, Method::Exclusion, Method::Division] {
+    for method in [
+        Method::Inclusion,
+        Method::Exclusion,
+        Method::Division,
+        Method::ScaleFactor,
+    ] {
         if !runs.engine().has(method) {
             continue;
         }
@@ -141,6 +169,11 @@ fn weigh(runs: &Runs) {
             );
             assert_close(weight, mean);
         }
+        let (mut sums, mut weights) = (runs.engine().systematics(1), [0.0; EVENTS]);
+        let target = ShiftTarget::Sums(&mut sums, Binning::default());
+        (runs.shifts(method, [&[1; EVENTS], &[]], events, &mut weights, target)).unwrap();
+        (weights.into_iter().zip(by_run))
+            .for_each(|(with_shifts, alone)| assert_close(with_shifts, alone));
         assert_eq!(by_run[1], 0.0, "no bit is set");
         let event = by_run
             .iter()
