@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::path::PathBuf;
-use std::{env, fs};
+use std::{env, fs, io};
 
 /// A turn-on with two nuisances, times a map with a `measured` value in each of its bins.
 fn measured_map([rows, columns]: [usize; 2]) -> String {
@@ -28,11 +28,28 @@ fn measured_map([rows, columns]: [usize; 2]) -> String {
     )
 }
 
+/// The plateaus of `cms_jets` with the counters of `cms_turn_ons`, as an import of 2024 has them.
+fn jets_in_step() -> io::Result<String> {
+    let [plateaus, turn_ons] = ["cms_jets", "cms_turn_ons"].map(|case| {
+        let path = format!("../cases/{case}/setup.trg");
+        println!("cargo::rerun-if-changed={path}");
+        fs::read_to_string(path)
+    });
+    let turn_ons = turn_ons?;
+    let counters = (turn_ons.lines()).filter(|line| line.trim().starts_with("counter "));
+    Ok(plateaus?
+        .replace("setup cms_jets", "setup jets_in_step")
+        .replace("division {", &(String::from_iter(counters) + "division {")))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    for size in [[5, 2], [40, 25]] {
-        let path = out.join(format!("map_{}.trg", size[0] * size[1]));
-        let text = measured_map(size);
+    for (name, text) in [
+        ("map_10", measured_map([5, 2])),
+        ("map_1000", measured_map([40, 25])),
+        ("jets_in_step", jets_in_step()?),
+    ] {
+        let path = out.join(format!("{name}.trg"));
         // Writing it again would make cargo run this script again.
         if fs::read_to_string(&path).ok().as_ref() != Some(&text) {
             fs::write(&path, text)?;

@@ -102,7 +102,7 @@ impl Clock {
             Target::None => String::new(),
         };
         self.lines
-            .push(format!("{name:<66} {from:>24} {value:>8.2}  {verdict}"));
+            .push(format!("{name:<72} {from:>24} {value:>8.2}  {verdict}"));
     }
 
     pub fn print_ratios(&self) {

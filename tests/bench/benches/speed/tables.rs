@@ -5,13 +5,15 @@
 
 use fastrand::Rng;
 use unprescale::rows::Rows;
-use unprescale::{BitSet, Setup};
+use unprescale::{BitSet, RunTable, Setup};
+use unprescale_compiler::Compiled;
 use unprescale_engine::{Engine, EventColumns, Events, Method};
 
 use crate::clock::{Clock, Target, assert_agree};
 use crate::samples::{bits, case_file, compile, spectrum};
 
 unprescale::compile_file!("../cases/cms_turn_ons/setup.trg");
+unprescale::include_setup!("jets_in_step");
 
 /// About a file's worth.
 const EVENTS: usize = 1 << 20;
@@ -54,20 +56,36 @@ fn drawn(rows: &Rows) -> [(Vec<u32>, Vec<u32>); 2] {
 }
 
 pub fn measure(clock: &mut Clock) {
-    let real = std::fs::read_to_string(case_file("cms_turn_ons", "runs.csv")).unwrap();
-    let engine = Engine::new(compile("cms_turn_ons")).with_vector_level(clock.level);
-    let (actual, pt) = (
-        bits::<cms_turn_ons::Bits>(EVENTS, 0.5),
-        spectrum(EVENTS, 40.0, 1000.0),
-    );
+    let pt = spectrum(EVENTS, 40.0, 1000.0);
+    let actual = bits(EVENTS, 0.5);
     let columns = cms_turn_ons::Columns {
         actual: &actual,
         pt: (&pt).into(),
     };
-    let (words, vars) = (
-        Vec::from_iter(actual.iter().map(|bits| bits.as_words()[0])),
-        [columns.pt],
-    );
+    let case = ("cms_turn_ons", compile("cms_turn_ons"));
+    on_both_tables::<cms_turn_ons::Setup>(clock, case, columns, &actual, &pt);
+    let actual = bits(EVENTS, 0.5);
+    let columns = jets_in_step::Columns {
+        actual: &actual,
+        pt: (&pt).into(),
+    };
+    let text = include_str!(concat!(env!("OUT_DIR"), "/jets_in_step.trg"));
+    let compiled = unprescale_compiler::compile(text).unwrap();
+    let case = ("cms_jets with counters", compiled);
+    on_both_tables::<jets_in_step::Setup>(clock, case, columns, &actual, &pt);
+}
+
+fn on_both_tables<S: Setup>(
+    clock: &mut Clock,
+    (case, compiled): (&str, Compiled),
+    columns: S::Columns<'_>,
+    actual: &[S::Bits],
+    pt: &[f64],
+) {
+    let real = std::fs::read_to_string(case_file("cms_turn_ons", "runs.csv")).unwrap();
+    let engine = Engine::new(compiled).with_vector_level(clock.level);
+    let words = Vec::from_iter(actual.iter().map(|bits| bits.as_words()[0]));
+    let vars = [pt.into()];
     let events = Events::new(EventColumns {
         actual: &words,
         raw: &[],
@@ -78,14 +96,9 @@ pub fn measure(clock: &mut Clock) {
     });
     let (mut ours, mut theirs) = (vec![0.0; EVENTS], vec![0.0; EVENTS]);
     for (text, most) in [(real.clone(), [3.0, 3.0]), (tripled(&real), [5.0, 4.0])] {
-        let rows = Rows::parse(
-            "runs",
-            text.as_bytes(),
-            &cms_turn_ons::Setup::schema().layout,
-        )
-        .unwrap();
+        let rows = Rows::parse("runs", text.as_bytes(), &S::schema().layout).unwrap();
         let ([shuffled, in_order], size) = (drawn(&rows), rows.iter().len());
-        let table = cms_turn_ons::RunTable::parse("runs", &text)
+        let table = RunTable::<S>::parse("runs", &text)
             .unwrap()
             .with_vector_level(clock.level);
         let runs = engine.runs(rows);
@@ -100,17 +113,23 @@ pub fn measure(clock: &mut Clock) {
             ),
         ]
         .map(|(how, (numbers, blocks), table, runs)| {
-            let generated =
-                clock.time_once(&format!("{size} rows {how} generated"), EVENTS, || {
+            let generated = clock.time_once(
+                &format!("{case} {size} rows {how} generated"),
+                EVENTS,
+                || {
                     table
                         .inclusion_into(numbers, blocks, columns, &mut ours)
                         .unwrap();
-                });
-            let interpreted =
-                clock.time_once(&format!("{size} rows {how} interpreted"), EVENTS, || {
+                },
+            );
+            let interpreted = clock.time_once(
+                &format!("{case} {size} rows {how} interpreted"),
+                EVENTS,
+                || {
                     runs.weigh(Method::Inclusion, [numbers, blocks], events, &mut theirs)
                         .unwrap();
-                });
+                },
+            );
             assert_agree(&ours, &theirs);
             [generated, interpreted]
         });
@@ -119,7 +138,7 @@ pub fn measure(clock: &mut Clock) {
                 ("random order", random, most[0]),
                 ("averaged", averaged, most[1]),
             ] {
-                let name = format!("cms_turn_ons, {size} rows, {how}: {what} / by run");
+                let name = format!("{case}, {size} rows, {how}: {what} / by run");
                 clock.ratio(&name, time[side], by_run[side], Target::AtMost(most));
             }
         }
