@@ -119,12 +119,10 @@ fn an_invalid_event_has_no_shift() {
 #[test]
 fn of_two_equal_nested_members_the_first_is_the_larger() {
     for efficiency in [0.5, 1.0] {
-        let items = format!(
-            "item a {{ efficiency: x + 0.1 * n, prescale: 1 }}
-            item b {{ efficiency: x + 0.3 * n, prescale: 1 }}
-            nested b, a;"
-        );
-        let [weight, shift] = weigh(&items, efficiency, &[]);
+        let items = "item a { efficiency: x + 0.1 * n, prescale: 1 }
+            item b { efficiency: x + 0.3 * n, prescale: 1 }
+            nested b, a;";
+        let [weight, shift] = weigh(items, efficiency, &[]);
         assert_near(weight, 1.0 / efficiency);
         assert_near(shift, -0.1 * weight * weight);
     }

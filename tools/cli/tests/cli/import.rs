@@ -96,8 +96,8 @@ fn a_map_of_simulation_may_have_a_file_of_its_own() {
         )
     };
     let folder = Folder::new()
-        .with("data.json", &maps(0.5, 0.1))
-        .with("mc.json", &maps(0.6, 0.2));
+        .with("data.json", maps(0.5, 0.1))
+        .with("mc.json", maps(0.6, 0.2));
     let printed = folder
         .run("import correctionlib data.json --name e --error d --mc-file mc.json")
         .success();
