@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 import ROOT
 
-from cases import CASES, assert_weights, examples, muon_events, read, write_tree
+from cases import (
+    CASES,
+    assert_weights,
+    examples,
+    method_of,
+    muon_events,
+    object_events,
+    read,
+    write_tree,
+)
+
+WITH_OBJECTS = ["cms_dimuon", "leptons", "matched_legs", "measured_legs"]
 
 
 def declare(folder, path):
@@ -19,7 +30,7 @@ def declare(folder, path):
 
 @pytest.fixture(scope="module", autouse=True)
 def headers(tmp_path_factory):
-    for case in ("cms_muons", "cms_jets", "functions", "turn_ons"):
+    for case in ("cms_muons", "cms_jets", "functions", "turn_ons", *WITH_OBJECTS):
         declare(CASES / case, tmp_path_factory.mktemp("header") / f"{case}.hpp")
 
 
@@ -47,8 +58,46 @@ def test_the_examples_of_the_manual(tmp_path, monkeypatch):
     assert_weights(ROOT.weighed.Take["double"]("weight").GetValue(), "cms_muons")
 
 
-def test_real_nanoaod(data):
-    assert_weights(muon_weights(data / "events/nano_dimuon.root"), "cms_muons")
+@pytest.mark.parametrize("case", ["cms_muons", "cms_dimuon"])
+def test_real_nanoaod(data, case):
+    frame = ROOT.RDataFrame("Events", str(data / "events/nano_dimuon.root"))
+    frame = frame.Define("weight", getattr(ROOT.unprescale, case).expression())
+    assert_weights(frame.AsNumpy(["weight"])["weight"], case)
+
+
+def object_frame(case, folder):
+    """Lists of bits are `RVec<bool>`, and the others `RVec<double>`."""
+    events = object_events(case)
+    for name in events.fields:
+        if events[name].ndim == 2:
+            lists = ak.fill_none(events[name], [], axis=0)
+            is_bits = ak.all((lists == 0) | (lists == 1))
+            events[name] = lists == 1 if is_bits else lists
+    return ROOT.RDataFrame("Events", str(write_tree(folder / "events.root", events)))
+
+
+@pytest.mark.parametrize("case", WITH_OBJECTS)
+def test_objects_from_rvecs(case, tmp_path):
+    frame, columns = object_frame(case, tmp_path), list(read(case, "expected"))
+    assert any("RVec" in frame.GetColumnType(name) for name in frame.GetColumnNames())
+    for column in columns:
+        frame = frame.Define(column, getattr(ROOT.unprescale, case).expression(*method_of(column)))
+    for column, weights in frame.AsNumpy(columns).items():
+        assert_weights(weights, case, column)
+
+
+def test_shifts_from_rvecs(tmp_path):
+    text = ROOT.unprescale.measured_legs.shift_expression("method", "scale_factor")
+    found = object_frame("measured_legs", tmp_path).Define("s", text).AsNumpy(["s"])["s"]
+    rows = read("measured_legs", "shifts").query("weight == 'scale_factor' & nuisance == 'method'")
+    expected = np.bincount(rows.event, rows["shift"], len(found))
+    np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-9)
+
+
+def test_rvecs_of_unequal_length_stop_the_loop(tmp_path):
+    frame = object_frame("cms_dimuon", tmp_path).Redefine("Muon_eta", "Muon_eta[Muon_pt > 20]")
+    with pytest.raises(Exception, match="Muon_eta"):
+        frame.Define("w", ROOT.unprescale.cms_dimuon.expression()).Sum("w").GetValue()
 
 
 @pytest.mark.parametrize("case", ["cms_jets", "functions", "turn_ons"])

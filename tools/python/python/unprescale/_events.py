@@ -79,21 +79,23 @@ def arrays_for(request: Request, table: Mapping[str, Any] | Events) -> list[Arra
     for name, entry, bit, is_lists in request.sources:
         place = f"events, column `{name}`"
         if not is_lists:
-            arrays.append(_bit_of(flatten(table[name], entry, place), bit, place))
+            arrays.append(_bit_of(flatten(table[name], entry, place), bit, name))
         elif entry is None:
             offsets, values = unpack(table[name], place)
-            arrays.append((offsets, _bit_of(values, bit, place)))
+            arrays.append((offsets, _bit_of(values, bit, name, offsets)))
         else:
             raise TableError(f"{place}: objects need its whole lists, not the entry {entry}")
     return arrays
 
 
-def _bit_of(words: Array, bit: int | None, place: str) -> Array:
+def _bit_of(words: Array, bit: int | None, name: str, offsets: Array | None = None) -> Array:
     """One bit of each whole number, if any is asked for. NaN stays."""
     if bit is None:
         return words
     if words.dtype.kind == "b" or bit >= 8 * words.dtype.itemsize:
-        raise TableError(f"{place}: it holds {words.dtype}, not whole numbers with a bit {bit}")
+        raise TableError(
+            f"events, column `{name}`: it holds {words.dtype}, not whole numbers with a bit {bit}"
+        )
     if words.dtype.kind != "f":
         bits: Array = (words >> bit) & 1 != 0
         return bits
@@ -102,8 +104,10 @@ def _bit_of(words: Array, bit: int | None, place: str) -> Array:
     known = np.where(missing, 0, words)
     wrong = (known != np.trunc(known)) | (np.abs(known) >= 2.0 ** (np.finfo(words.dtype).nmant + 1))
     if wrong.any():
+        first = wrong.argmax()
+        event = first if offsets is None else np.searchsorted(offsets, first, side="right") - 1
         raise TableError(
-            f"{place}: {known[wrong][0]} is not exactly a whole number, so it has no bit {bit}; "
-            "give the column an integer type, without missing values"
+            f"event {event}, column `{name}`: {known[first]} is not exactly a whole number, so it "
+            f"has no bit {bit}; give the column an integer type, without missing values"
         )
     return np.where(missing, np.nan, (known.astype(np.int64) >> bit) & 1)

@@ -35,6 +35,14 @@ def _offsets(lengths: Any) -> Array:
     return np.concatenate([[0], np.cumsum(np.asarray(lengths), dtype=np.int64)])
 
 
+def _own_part(offsets: Array, values: Any) -> tuple[Array, Any]:
+    """A slice shares the values of the whole array, of which only its own are to be converted."""
+    first, last = int(offsets[0]), int(offsets[-1])
+    if 0 <= first <= last <= len(values):
+        return offsets - first if first else offsets, values[first:last]
+    return offsets, values
+
+
 def _from_rows(column: Any) -> tuple[Array, Any]:
     if isinstance(column, np.ndarray) and column.ndim == 2:
         events, width = column.shape
@@ -64,7 +72,7 @@ def _from_awkward(column: Any) -> tuple[Array, Any]:
         raise _not_lists()
     layout = column.layout
     if isinstance(layout, ak.contents.ListOffsetArray):
-        return ak.to_numpy(ak.Array(layout.offsets.data)), ak.Array(layout.content)
+        return _own_part(ak.to_numpy(ak.Array(layout.offsets.data)), ak.Array(layout.content))
     return _offsets(ak.to_numpy(ak.fill_none(ak.num(column), 0))), ak.flatten(column)
 
 
@@ -84,12 +92,7 @@ def _from_arrow(column: Any) -> tuple[Array, Any]:
         isinstance(column, pa.ListArray | pa.LargeListArray)
         and len(column) > column.null_count == 0
     ):
-        offsets = column.offsets.to_numpy()
-        # A slice shares the values of the whole array, of which only its own are converted.
-        first, last = int(offsets[0]), int(offsets[-1])
-        if 0 <= first <= last <= len(column.values):
-            return offsets - first if first else offsets, column.values[first:last]
-        return offsets, column.values
+        return _own_part(column.offsets.to_numpy(), column.values)
     return _offsets(pc.fill_null(pc.list_value_length(column), 0)), pc.list_flatten(column)
 
 
