@@ -19,7 +19,7 @@ use crate::{Outcome, setup, terminal};
 pub struct Efficiency {
     /// The setup file
     setup: PathBuf,
-    /// CSV, gzipped CSV or Parquet; - is standard input
+    /// CSV, gzipped CSV, Parquet or ROOT; - is standard input
     #[arg(required = true)]
     events: Vec<PathBuf>,
     #[command(flatten)]

@@ -38,7 +38,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Add a weight to every event of CSV or Parquet files
+    /// Add a weight to every event of CSV, Parquet or ROOT files
     Weigh(weigh::Weigh),
     /// Show how one event comes by its weights
     Explain(explain::Explain),

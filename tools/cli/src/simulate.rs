@@ -43,7 +43,7 @@ pub struct Simulate {
     /// Write each counter's values at the start and the end of each run as CSV
     #[arg(long, value_name = "FILE", requires = "counters")]
     counter_values: Option<PathBuf>,
-    /// A .csv, .csv.gz or .parquet file [default: CSV on standard output]
+    /// A .csv, .csv.gz, .parquet or .root file [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write the original events too, for `compare --truth`

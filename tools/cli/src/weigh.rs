@@ -17,7 +17,7 @@ use crate::{Outcome, setup, terminal};
 pub struct Weigh {
     /// The setup file
     setup: PathBuf,
-    /// CSV, gzipped CSV or Parquet; - is standard input
+    /// CSV, gzipped CSV, Parquet or ROOT; - is standard input
     #[arg(required = true)]
     events: Vec<PathBuf>,
     #[command(flatten)]
@@ -28,7 +28,7 @@ pub struct Weigh {
     /// Average the probabilities over each period's runs, by luminosity
     #[arg(long)]
     average: bool,
-    /// A .csv, .csv.gz or .parquet file [default: CSV on standard output]
+    /// A .csv, .csv.gz, .parquet or .root file [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write only these columns and the weight; * stands for any text

@@ -256,5 +256,5 @@ def test_without_uproot_the_error_says_what_to_install(folder):
     hidden = "sys.modules['uproot'] = None"
     for files in (["in.root"], ["in.csv", "-o", "out.root"]):
         message = refusal(folder, "weigh", "half.trg", *files, before=hidden)
-        assert ".root: ROOT files need uproot: pip install 'unprescale[root]'" in message
+        assert ".root: ROOT files need uproot: pip install uproot" in message
     assert command("weigh", "half.trg", "in.csv", before=hidden).returncode == 0

@@ -250,7 +250,9 @@ fn root_files_need_the_python_package() {
         "weigh setup.trg nano.root --runs runs.csv".into(),
         format!("{WEIGH} -o out.root"),
     ] {
-        folder.run(&line).fails("pip install 'unprescale[root]'");
+        folder
+            .run(&line)
+            .fails("pip install './tools/python[root]'");
     }
 }
 

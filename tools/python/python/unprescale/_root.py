@@ -28,7 +28,7 @@ try:
 except ModuleNotFoundError as error:
     if error.name != "uproot":
         raise
-    raise ImportError("ROOT files need uproot: pip install 'unprescale[root]'") from None
+    raise ImportError("ROOT files need uproot: pip install uproot") from None
 
 CHUNK_BYTES = 4 << 20
 FEWEST_EVENTS, MOST_EVENTS = 1 << 10, 1 << 17

@@ -17,7 +17,8 @@ use crate::events::Selection;
 use crate::output::Target;
 use crate::traits::{Encoded, ReadEvents, Rows, WriteEvents};
 
-const ADVICE: &str = "ROOT files need the command of the Python package, with uproot: pip install 'unprescale[root]'";
+const ADVICE: &str = "ROOT files need the command of the Python package, with uproot: \
+    in a checkout, pip install './tools/python[root]'";
 
 static FORMAT: OnceLock<Box<dyn RootFormat>> = OnceLock::new();
 
