@@ -5,9 +5,10 @@
 //! has run. A reader that is repeated, in a loop or for each term of a mean, keeps the values from
 //! outside alive until the repeating is over.
 
-use unprescale_compiler::circuit::{Circuit, Node, Op, Question};
+use unprescale_compiler::circuit::{Circuit, Op, Question};
 use unprescale_compiler::program::{Loop, Program};
 
+use super::fuse::{Reading, fuse};
 use super::tape::{Action, Carry, Instruction, Register, Repeat, Tape, ZERO};
 
 /// What a step reads of the run, and so how often a mean must repeat it.
@@ -154,8 +155,8 @@ fn assemble(circuit: &Circuit, program: &Program, reads: Vec<Reads>) -> Tape {
 }
 
 impl<'a> Assembler<'a> {
-    fn step(&mut self, step: usize, Reading { operands, gate }: &Reading) {
-        let op = self.program.steps[step].op;
+    fn step(&mut self, step: usize, reading: &Reading) {
+        let (op, operands, gate) = (reading.op, &reading.operands, &reading.gate);
         if let Some(uniform) = self.uniform(op) {
             self.registers[step] = uniform;
             return;
@@ -328,42 +329,4 @@ impl Tape {
         }
         op
     }
-}
-
-/// The steps that an instruction reads.
-struct Reading {
-    operands: Vec<usize>,
-    gate: Option<usize>,
-}
-
-/// Each step's reading, if it needs an instruction.
-///
-/// Takes a select between a probability and 0 into the one operation that reads it. The time of an
-/// instruction is that of storing its result, and a third of a formula's results are of this kind.
-fn fuse(
-    program: &Program,
-    uses: &[usize],
-    is_beside: impl Fn(usize, usize) -> bool,
-) -> Vec<Option<Reading>> {
-    let mut readings: Vec<Option<Reading>> = Vec::new();
-    for (index, step) in program.steps.iter().enumerate() {
-        let is_gated = |operand: usize| {
-            let select = &program.steps[operand];
-            select.op == Op::Select
-                && program.steps[select.operands()[2]].node == Node::ZERO
-                && uses[operand] == 1
-                && is_beside(operand, index)
-        };
-        let (mut operands, mut gate) = (step.operands().to_vec(), None);
-        if step.op == Op::Both && is_gated(operands[1]) {
-            operands.swap(0, 1);
-        }
-        if matches!(step.op, Op::Both | Op::Either | Op::Mix) && is_gated(operands[0]) {
-            readings[operands[0]] = None;
-            let select = program.steps[operands[0]].operands();
-            (gate, operands[0]) = (Some(select[0]), select[1]);
-        }
-        readings.push(Some(Reading { operands, gate }));
-    }
-    readings
 }

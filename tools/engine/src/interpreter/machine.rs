@@ -9,7 +9,7 @@ use unprescale::internal::{Events, ObjectLanes};
 use unprescale::lanes::{Number, math};
 use unprescale_compiler::circuit::{BitTest, Comparison, Function, Op, Question};
 
-use super::registers::{DEPTH, File, Window};
+use super::registers::{DEPTH, File};
 use super::tape::{Instruction, Register, Tape, ZERO};
 
 pub(super) struct Machine<'a, N: Number> {
@@ -101,7 +101,7 @@ impl<N: Number> Machine<'_, N> {
                 token,
                 &self.given[column][self.event(i)..]
             )),
-            Op::Test(test) => self.test(test, self.conditions.at(result)),
+            Op::Test(test) => self.test(test, instruction),
             Op::Truth(truth) => apply!(conditions <- => N::splat_mask(token, truth)),
             Op::ObjectVar { var, .. } => fill!(self, self.numbers.at(result), |i| self.objects[i]
                 .var(self.object, var)),
@@ -197,8 +197,27 @@ impl<N: Number> Machine<'_, N> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn test(&self, test: BitTest, result: Window<'_, N::Mask>) {
+    fn test(&self, test: BitTest, instruction: &Instruction) {
+        let at = |register| self.conditions.at(register);
+        let (gate, result) = (instruction.gate.map(at), at(instruction.result));
+        let or = Some(instruction.operands[0]).filter(|&operand| operand != ZERO);
         let items = N::splat_word(self.token, test.mask);
+        macro_rules! any_of {
+            (|$i:ident| $bits:expr) => {
+                match (gate, or.map(at)) {
+                    (None, None) => fill!(self, result, |$i| N::any_bit($bits & items)),
+                    (Some(gate), None) => {
+                        fill!(self, result, |$i| N::any_bit($bits & items) & gate.get($i))
+                    }
+                    (None, Some(or)) => {
+                        fill!(self, result, |$i| N::any_bit($bits & items) | or.get($i))
+                    }
+                    (Some(gate), Some(or)) => fill!(self, result, |$i| {
+                        N::any_bit($bits & items) & gate.get($i) | or.get($i)
+                    }),
+                }
+            };
+        }
         let actual = |word| self.words.long(word);
         let raw = |word| self.words.long(self.tape.words[0] + word);
         match test.question {
@@ -208,21 +227,16 @@ impl<N: Number> Machine<'_, N> {
                 } else {
                     actual(test.word)
                 };
-                fill!(self, result, |i| N::any_bit(bits.get(i) & items));
+                any_of!(|i| bits.get(i));
             }
             Question::ActualWithoutRaw => {
                 let (actual, raw) = (actual(test.word), raw(test.word));
-                fill!(self, result, |i| N::any_bit(
-                    actual.get(i) & !raw.get(i) & items
-                ));
+                any_of!(|i| actual.get(i) & !raw.get(i));
             }
             Question::ActualWithPartner { partner, shift } => {
                 let (own, partner) = (actual(test.word), actual(partner));
                 let (right, left) = (shift.max(0) as u32, shift.min(0).unsigned_abs().into());
-                fill!(self, result, |i| {
-                    let partner = N::shift_left(N::shift_right(partner.get(i), right), left);
-                    N::any_bit(own.get(i) & partner & items)
-                });
+                any_of!(|i| own.get(i) & N::shift_left(N::shift_right(partner.get(i), right), left));
             }
         }
     }

@@ -7,6 +7,7 @@
 //! hundreds of events at once, with the vector maths that generated code uses too.
 
 mod assemble;
+mod fuse;
 mod loops;
 mod machine;
 mod pass;

@@ -13,7 +13,8 @@ pub(super) struct Register {
 /// What an [`Instruction`] does.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Action {
-    /// An operation of the circuit. [`Op::Folded`] copies its operand.
+    /// An operation of the circuit. [`Op::Folded`] copies its operand, and an [`Op::Test`] with an
+    /// operand also holds where that does.
     Compute(Op),
     /// Reads what a forward loop has stored in this slot, for the object that the backward one is at.
     Restore(usize),
@@ -27,7 +28,7 @@ pub(super) enum Action {
 pub(super) struct Instruction {
     pub action: Action,
     pub operands: [Register; 3],
-    /// A condition without which the first operand counts as 0.
+    /// A condition without which the first operand counts as 0, or a test of bits as false.
     pub gate: Option<Register>,
     pub result: Register,
 }
