@@ -14,12 +14,8 @@
 //!
 //! What this documentation does not show serves our own tools, and may change in any release.
 
-// Some helpers serve only the parts that the macros leave out.
-#![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
-
 #[doc(hidden)]
 pub mod bridge;
-#[cfg(feature = "full")]
 mod build;
 mod check;
 #[doc(hidden)]
@@ -32,7 +28,6 @@ pub mod emit;
 mod expand;
 #[doc(hidden)]
 pub mod expected;
-#[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod lint;
 mod manifest;
@@ -53,7 +48,6 @@ pub mod view;
 #[doc(hidden)]
 pub mod weights;
 
-#[cfg(feature = "full")]
 pub use build::{BuildError, build};
 #[doc(hidden)]
 pub use check::{check, check_condition};

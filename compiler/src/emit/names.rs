@@ -38,7 +38,6 @@ impl Names {
 }
 
 /// A name for each step that is worth a line. The others are read once, or are constants.
-#[cfg(feature = "full")]
 pub(super) fn step_names(setup: &Setup, program: &Program) -> Vec<Option<String>> {
     step_names_with(setup, program, |_| None)
 }

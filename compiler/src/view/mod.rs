@@ -8,11 +8,9 @@
 //! assert!(text.contains("P = 1 - (1 - p_a) · (1 - p_b)"));
 //! ```
 
-// The macros need only the text, for rustdoc, and are built without the other views.
 // A formula is worked out in `derive`, laid out in `page`, and set as text or LaTeX in `print`.
 mod count;
 mod derive;
-#[cfg(feature = "full")]
 mod dot;
 mod error;
 mod page;
@@ -20,7 +18,6 @@ mod print;
 mod request;
 mod run;
 mod sheet;
-#[cfg(feature = "full")]
 mod stats;
 mod term;
 mod words;
@@ -28,7 +25,6 @@ mod words;
 use std::borrow::Cow;
 
 pub use self::error::ViewError;
-#[cfg(feature = "full")]
 use self::print::latex;
 use self::print::text;
 pub use self::request::Method;
@@ -182,32 +178,27 @@ impl<'a> View<'a> {
     }
 
     /// The formula of [`text`](Self::text) as a LaTeX document.
-    #[cfg(feature = "full")]
     pub fn latex(&self) -> String {
         latex::document(&page::formula(&self.request()))
     }
 
     /// The equations of [`text`](Self::text) as one `aligned` environment, for MathJax.
     #[doc(hidden)]
-    #[cfg(feature = "full")]
     pub fn math(&self) -> String {
         latex::aligned(&page::formula(&self.request()))
     }
 
     /// The paper's sum over patterns of bits, one term a line.
-    #[cfg(feature = "full")]
     pub fn patterns(&self) -> Result<String, ViewError> {
         Ok(text::page(&page::patterns(&self.request())?))
     }
 
     /// The levels, chains and correlations as a Graphviz picture.
-    #[cfg(feature = "full")]
     pub fn dot(&self) -> String {
         dot::picture(&self.compiled.setup, self.extent == Extent::Whole)
     }
 
     /// The size and shape of the Inclusion formula, as JSON.
-    #[cfg(feature = "full")]
     pub fn stats(&self) -> String {
         stats::json(&self.compiled)
     }

@@ -71,7 +71,6 @@ pub(super) fn list(setup: &Setup, sources: &[Source]) -> String {
 }
 
 /// Turns the marked doc comments into plain ones. An empty line sets off each block and function.
-#[cfg(feature = "full")]
 pub(super) fn plain(formatted: &str) -> String {
     let (mut text, mut before) = (String::with_capacity(formatted.len()), "{");
     for line in formatted.lines() {

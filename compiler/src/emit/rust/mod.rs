@@ -56,7 +56,6 @@ impl fmt::Display for TooLong {
 impl std::error::Error for TooLong {}
 
 /// The generated module, formatted and with comments.
-#[cfg(feature = "full")]
 pub fn rust(compiled: &Compiled) -> Result<String, TooLong> {
     let tokens = module(compiled, Comments::Written)?;
     let file = syn::parse2(tokens).expect("the generated module is Rust");
