@@ -4,11 +4,13 @@
 //! prepared once, and the means of the periods when they are first asked for. Rows that weigh alike
 //! form a *group*: by run those with equal settings, and averaged those of one period.
 
+mod index;
 mod mixed;
 mod stretches;
 
 use std::sync::{Arc, OnceLock};
 
+use self::index::RowIndex;
 use crate::error::Error;
 use crate::hash::hash_numbers;
 use crate::kernel::Method;
@@ -48,17 +50,12 @@ impl Means {
 #[derive(Debug)]
 struct Shared {
     rows: Rows,
-    /// Each row's run in the high half, and its first block in the low.
-    starts: Vec<u64>,
+    index: RowIndex,
     /// Each row's place among the distinct settings.
     distinct: Vec<usize>,
     /// The prepared numbers of each of those, from one of the `bounds` to the next.
     prepared: Vec<f64>,
     bounds: Vec<usize>,
-}
-
-fn start(run: u32, block: u32) -> u64 {
-    u64::from(run) << 32 | u64::from(block)
 }
 
 /// For each row, the first with the same settings. Sorting hashes reads memory in order, whereas a
@@ -95,7 +92,7 @@ impl PreparedRows {
             bounds.push(prepared.len());
         }
         let shared = Shared {
-            starts: rows.iter().map(|row| start(row.run, row.block)).collect(),
+            index: RowIndex::new(rows.iter().map(|row| (row.run, row.block))),
             bounds,
             rows,
             distinct,
@@ -200,8 +197,7 @@ impl PreparedRows {
     /// The index of the row that holds for a block of a run.
     #[inline]
     pub fn row(&self, run: u32, block: u32) -> Result<usize, Error> {
-        self.find(run, block)
-            .ok_or_else(|| self.unknown(run, block, None))
+        (self.shared.index.find(run, block)).ok_or_else(|| self.unknown(run, block, None))
     }
 
     /// What a method weighs the events of a row under.
@@ -228,15 +224,6 @@ impl PreparedRows {
             return Ok(None);
         }
         Ok(Some(self.scope_of_group(self.group(self.row(run, block)?))))
-    }
-
-    #[inline]
-    fn find(&self, run: u32, block: u32) -> Option<usize> {
-        let starts = &self.shared.starts;
-        let row = starts
-            .partition_point(|&first| first <= start(run, block))
-            .checked_sub(1)?;
-        (starts[row] >> 32 == u64::from(run)).then_some(row)
     }
 
     #[cold]

@@ -23,7 +23,7 @@ impl PreparedRows {
         events: usize,
         mut visit: impl FnMut(Option<usize>, Range<usize>),
     ) -> Result<(), Error> {
-        let mask = self.mask(method);
+        let (mask, index) = (self.mask(method), &self.shared.index);
         check_length("run", runs.len(), events)?;
         if self.rows().has_blocks() || mask.is_some() || !blocks.is_empty() {
             check_length("block", blocks.len(), events)?;
@@ -36,7 +36,8 @@ impl PreparedRows {
             let (is_held, same) = mask.map_or((true, 0..=u32::MAX), |m| m.stretch(run, block));
             let row = match is_held {
                 true => Some(
-                    self.find(run, block)
+                    index
+                        .find(run, block)
                         .ok_or_else(|| self.unknown(run, block, Some(at)))?,
                 ),
                 false => None,
@@ -49,7 +50,7 @@ impl PreparedRows {
             current = group;
             at += 1;
             if runs.get(at) == Some(&run) {
-                let (first, last) = row.map_or((0, u32::MAX), |row| self.blocks(row));
+                let (first, last) = row.map_or((0, u32::MAX), |row| index.blocks(row));
                 let (first, last) = (first.max(*same.start()), last.min(*same.end()));
                 let further = last - first;
                 at += Span {
@@ -64,16 +65,6 @@ impl PreparedRows {
             visit(current, start..at);
         }
         Ok(())
-    }
-
-    /// The first and the last block that a row holds for.
-    fn blocks(&self, row: usize) -> (u32, u32) {
-        let starts = &self.shared.starts;
-        let next = (starts.get(row + 1)).filter(|&&next| next >> 32 == starts[row] >> 32);
-        (
-            starts[row] as u32,
-            next.map_or(u32::MAX, |&next| next as u32 - 1),
-        )
     }
 }
 
