@@ -72,14 +72,25 @@ impl<N: Number> Machine<'_, N> {
         macro_rules! numbers {
             ($($name:ident),* => $value:expr) => { apply!(numbers <- $($name: numbers),* => $value) };
         }
+        // Loads limit the speed. So an operand that is often uniform is then loaded only once.
+        macro_rules! often_uniform {
+            ($to:ident <- $often:ident, $($name:ident: $from:ident),* => $value:expr) => {
+                if $often.is_uniform {
+                    let $often = self.numbers.at($often).get(0);
+                    apply!($to <- $($name: $from),* => $value)
+                } else {
+                    apply!($to <- $often: numbers, $($name: $from),* => $value)
+                }
+            };
+        }
         macro_rules! compare {
-            ($function:path) => { apply!(conditions <- a: numbers, b: numbers => $function(a, b)) };
+            ($function:path) => { often_uniform!(conditions <- b, a: numbers => $function(a, b)) };
         }
         macro_rules! gated {
             ($first:ident, $($name:ident),* => $value:expr) => {
                 match gate {
-                    None => numbers!($first, $($name),* => $value),
-                    Some(gate) => apply!(numbers <- gate: conditions, $first: numbers, $($name: numbers),* => {
+                    None => often_uniform!(numbers <- $first, $($name: numbers),* => $value),
+                    Some(gate) => often_uniform!(numbers <- $first, gate: conditions, $($name: numbers),* => {
                         let $first = math::when(gate, $first);
                         $value
                     }),
@@ -151,7 +162,7 @@ impl<N: Number> Machine<'_, N> {
                 |a, b| a | b,
             ),
             Op::Select if c == ZERO => {
-                apply!(numbers <- a: conditions, b: numbers => math::when(a, b));
+                often_uniform!(numbers <- b, a: conditions => math::when(a, b));
             }
             Op::Select => {
                 apply!(numbers <- a: conditions, b: numbers, c: numbers => math::select(a, b, c))
