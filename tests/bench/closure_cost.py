@@ -10,6 +10,7 @@ of several rounds in which the two commands take turns.
 import re
 import resource
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -30,7 +31,9 @@ def seconds(*arguments: str | Path) -> float:
         return usage.ru_utime + usage.ru_stime
 
     before = spent()
-    subprocess.run([COMMAND, *arguments], check=True)
+    process = subprocess.run([COMMAND, *arguments], stderr=subprocess.PIPE, text=True, check=False)
+    if process.returncode != 0:
+        sys.exit(process.stderr)
     return spent() - before
 
 

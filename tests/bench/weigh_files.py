@@ -117,13 +117,18 @@ def check_agreement(ours: Path, theirs: Path) -> None:
 def measure(command: list[str | Path], feed: Iterator[bytes] | None = None) -> Cost:
     start = time.perf_counter()
     stdin = subprocess.PIPE if feed else None
-    with subprocess.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL) as process:
+    # The bits are random, and the closure test says so each time.
+    with (
+        tempfile.TemporaryFile("w+") as errors,
+        subprocess.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL, stderr=errors) as process,
+    ):
         if feed and process.stdin:
             process.stdin.writelines(feed)
             process.stdin.close()
         _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"failed: {command}")
+        if status != 0:
+            errors.seek(0)
+            sys.exit(f"failed: {command}\n{errors.read()}")
     wall = time.perf_counter() - start
     return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
