@@ -185,7 +185,7 @@ impl Schema {
     }
 
     /// The keep probability of every item, and then the params.
-    pub(crate) fn chances(&self, settings: &[f64]) -> Vec<f64> {
+    pub fn chances(&self, settings: &[f64]) -> Vec<f64> {
         let mut settings = settings.iter().copied();
         let mut inputs = Vec::with_capacity(self.items.len() + self.params.len());
         for column in &self.layout.prescales {

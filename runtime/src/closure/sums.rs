@@ -37,8 +37,8 @@ pub struct ClosureSums {
 }
 
 impl ClosureSums {
-    /// Counts events, and returns the first that is impossible.
-    pub fn add(&mut self, plan: &ClosurePlan, columns: ClosureColumns<'_>) -> Option<usize> {
+    /// Counts events, and returns those that are impossible.
+    pub fn add(&mut self, plan: &ClosurePlan, columns: ClosureColumns<'_>) -> Vec<usize> {
         let (chains, events) = (plan.chains.len(), columns.any.len());
         (self.comparisons).resize(chains + 2 * plan.pair_count(), Trials::default());
         self.bits.resize(plan.limited.len(), [0.0; 2]);
@@ -54,7 +54,7 @@ impl ClosureSums {
         impossible.dedup();
         self.events += events as f64;
         self.impossible += impossible.len() as f64;
-        impossible.first().copied()
+        impossible
     }
 
     /// `accepting` has the number of chains that accept each event.

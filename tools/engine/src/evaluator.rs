@@ -4,9 +4,7 @@
 //! efficiencies or each chain's acceptance. Nothing was prepared for these when the run table was
 //! read, so an [`Evaluator`] computes them straight from each event's prescales and params.
 
-use std::collections::BTreeMap;
-
-use unprescale::internal::{EventColumns, Events, Model, Terms};
+use unprescale::internal::{EventColumns, Events, Terms};
 use unprescale::lanes::MAX_LANES;
 use unprescale::{VarColumn, VectorLevel};
 use unprescale_compiler::circuit::{Circuit, Node, Op};
@@ -53,10 +51,17 @@ impl Evaluator {
         self.reads_outcomes || !self.inputs.is_empty()
     }
 
+    /// Whether each row takes a pass of its own, so that events are best given in the order of their rows.
+    pub(crate) fn goes_row_by_row(&self) -> bool {
+        self.reads_outcomes
+    }
+
     /// One column for each node, with 0 and 1 for conditions. The nodes must not read the run.
     pub fn evaluate(&self, events: Events<'_, u64>) -> Vec<Vec<f64>> {
         assert!(!self.reads_run(), "these nodes need each event's row");
-        self.run(no_run(), events, Vec::new())
+        let mut columns = Vec::new();
+        self.fill(no_run(), events, &[], &mut columns);
+        columns
     }
 
     /// The same for nodes that may read the run, given each event's [row](Runs::row).
@@ -79,100 +84,103 @@ impl Evaluator {
         events: Events<'_, u64>,
         scratch: &'a mut Scratch,
     ) -> &'a [Vec<f64>] {
-        let inputs_of = |row: usize| runs.engine().schema().inputs(runs.rows().row(row).settings);
-        let Scratch {
-            columns,
-            given,
-            only_row,
-            inputs,
-        } = scratch;
         if self.reads_outcomes {
-            *columns = self.evaluate_row_by_row(inputs_of, rows, events);
-            return columns;
+            self.fill_row_by_row(runs, rows, events, scratch);
+            return &scratch.columns;
         }
         let stretches = rows
             .chunk_by(|a, b| a == b)
             .take_while(|_| self.reads_run());
         let stretches = Vec::from_iter(stretches.map(|stretch| (stretch[0], stretch.len())));
-        let now = if let [only] = stretches[..] {
+        self.give(runs, &stretches, scratch);
+        self.fill(no_run(), events, &scratch.given, &mut scratch.columns);
+        &scratch.columns
+    }
+
+    /// Fills the given columns for stretches of events, each with its row and its length.
+    fn give(&self, runs: &Runs, stretches: &[(usize, usize)], scratch: &mut Scratch) {
+        let now = if let [only] = *stretches {
             Some(only)
         } else {
             None
         };
-        if now.is_none() || now != *only_row {
-            for &(row, _) in &stretches {
-                inputs.entry(row).or_insert_with(|| inputs_of(row));
-            }
-            let stretches = Vec::from_iter(stretches.iter().map(|(row, len)| (&inputs[row], *len)));
-            given.resize(self.inputs.len(), Vec::new());
-            for (column, &place) in given.iter_mut().zip(&self.inputs) {
-                column.clear();
-                for &(inputs, len) in &stretches {
-                    column.extend(std::iter::repeat_n(inputs[place], len));
-                }
-            }
+        if now.is_some() && now == scratch.only_row {
+            return;
         }
-        *only_row = now;
-        self.fill(no_run(), events, given, columns);
-        columns
+        scratch.only_row = now;
+        let stretches = Vec::from_iter(stretches.iter().map(|&(row, len)| (runs.inputs(row), len)));
+        scratch.given.resize(self.inputs.len(), Vec::new());
+        for (column, &place) in scratch.given.iter_mut().zip(&self.inputs) {
+            column.clear();
+            for &(inputs, len) in &stretches {
+                column.extend(std::iter::repeat_n(inputs[place], len));
+            }
+            column.resize(column.len().max(MAX_LANES), 0.0);
+        }
     }
 
-    fn evaluate_row_by_row(
+    /// Takes a pass for each row. Its events are copied together, unless they are neighbours.
+    fn fill_row_by_row(
         &self,
-        inputs_of: impl Fn(usize) -> Vec<f64>,
+        runs: &Runs,
         rows: &[usize],
         events: Events<'_, u64>,
-    ) -> Vec<Vec<f64>> {
-        let mut columns = vec![vec![0.0; events.len()]; self.tape.outputs()];
-        let mut order = Vec::from_iter(0..rows.len());
-        order.sort_by_key(|&event| rows[event]);
-        for places in order.chunk_by(|&a, &b| rows[a] == rows[b]) {
-            let inputs = inputs_of(rows[places[0]]);
-            let given = self
-                .inputs
-                .iter()
-                .map(|&place| vec![inputs[place]; places.len()]);
-            let values = events.gather(places.iter().copied(), |events| {
-                self.run(Terms::of_run(&inputs), events, given.collect())
+        scratch: &mut Scratch,
+    ) {
+        self.resize(&mut scratch.columns, events.len());
+        let mut copies = Vec::new();
+        for places in in_order_of(rows).chunk_by(|&a, &b| rows[a] == rows[b]) {
+            let (first, len) = (places[0], places.len());
+            self.give(runs, &[(rows[first], len)], scratch);
+            let (terms, given) = (Terms::of_run(runs.inputs(rows[first])), &scratch.given);
+            if places[len - 1] < first + len {
+                let outputs = (scratch.columns.iter_mut()).map(|own| &mut own[first..first + len]);
+                self.run(terms, events.part(first, len), given, outputs.collect());
+                continue;
+            }
+            events.gather(places.iter().copied(), |events| {
+                self.fill(terms, events, given, &mut copies);
             });
-            for (column, values) in columns.iter_mut().zip(values) {
-                places
-                    .iter()
-                    .zip(values)
-                    .for_each(|(&event, value)| column[event] = value);
+            for (column, values) in scratch.columns.iter_mut().zip(&copies) {
+                (places.iter().zip(values)).for_each(|(&event, &value)| column[event] = value);
             }
         }
-        columns
     }
 
-    fn run(
-        &self,
-        terms: Terms<'_>,
-        events: Events<'_, u64>,
-        mut given: Vec<Vec<f64>>,
-    ) -> Vec<Vec<f64>> {
-        let mut columns = Vec::new();
-        self.fill(terms, events, &mut given, &mut columns);
-        columns
+    fn resize(&self, columns: &mut Vec<Vec<f64>>, events: usize) {
+        columns.resize(self.tape.outputs(), Vec::new());
+        (columns.iter_mut()).for_each(|column| column.resize(events, 0.0));
     }
 
     fn fill(
         &self,
         terms: Terms<'_>,
         events: Events<'_, u64>,
-        given: &mut [Vec<f64>],
+        given: &[Vec<f64>],
         columns: &mut Vec<Vec<f64>>,
     ) {
-        for column in &mut *given {
-            column.resize(column.len().max(MAX_LANES), 0.0);
-        }
-        let given = Vec::from_iter(given.iter().map(Vec::as_slice));
-        columns.resize(self.tape.outputs(), Vec::new());
-        (columns.iter_mut()).for_each(|column| column.resize(events.len(), 0.0));
-        let outputs = &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice));
-        self.tape
-            .run(VectorLevel::best(), terms, events, &given, outputs);
+        self.resize(columns, events.len());
+        let outputs = columns.iter_mut().map(Vec::as_mut_slice);
+        self.run(terms, events, given, outputs.collect());
     }
+
+    fn run(
+        &self,
+        terms: Terms<'_>,
+        events: Events<'_, u64>,
+        given: &[Vec<f64>],
+        mut outputs: Vec<&mut [f64]>,
+    ) {
+        let given = Vec::from_iter(given.iter().map(Vec::as_slice));
+        (self.tape).run(VectorLevel::best(), terms, events, &given, &mut outputs);
+    }
+}
+
+/// The places of events by their rows, and within a row as they were.
+pub(crate) fn in_order_of(rows: &[usize]) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..rows.len());
+    order.sort_by_key(|&event| rows[event]);
+    order
 }
 
 /// Room for the work of one [`Evaluator`].
@@ -183,8 +191,6 @@ pub(crate) struct Scratch {
     given: Vec<Vec<f64>>,
     /// The row and the number of events, if `given` is all of one row.
     only_row: Option<(usize, usize)>,
-    /// The inputs of the rows so far.
-    inputs: BTreeMap<usize, Vec<f64>>,
 }
 
 /// Computes nodes for each object of a block, such as the efficiencies of its legs. It does so by

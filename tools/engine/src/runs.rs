@@ -1,6 +1,7 @@
 //! Weighs columns of events from any runs, by looking each one up in a run table.
 
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use unprescale::internal::{Events, Kernel, Method, Model, PreparedRows, ShiftTarget, Terms};
 use unprescale::lanes::MAX_LANES;
@@ -14,6 +15,8 @@ use crate::engine::{Engine, Interpreted};
 pub struct Runs {
     engine: Engine,
     table: PreparedRows,
+    /// The [inputs](Self::inputs) of the rows that have been asked for.
+    inputs: Arc<OnceLock<Vec<OnceLock<Vec<f64>>>>>,
 }
 
 /// Why events cannot be weighed.
@@ -63,7 +66,19 @@ impl Engine {
 
 impl Runs {
     fn new(engine: Engine, table: PreparedRows) -> Self {
-        Self { engine, table }
+        Self {
+            engine,
+            table,
+            inputs: Arc::default(),
+        }
+    }
+
+    /// What a run's program reads in a row. They are kept, since listing the outcomes of counters takes
+    /// as long as hundreds of weights.
+    pub(crate) fn inputs(&self, row: usize) -> &[f64] {
+        let rows = self.rows();
+        let known = (self.inputs).get_or_init(|| vec![OnceLock::new(); rows.iter().len()]);
+        known[row].get_or_init(|| self.engine.schema().inputs(rows.row(row).settings))
     }
 
     /// The setup.

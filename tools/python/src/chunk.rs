@@ -81,6 +81,20 @@ impl<'a> Columns<'a> {
         self.len
     }
 
+    /// Whether the run changes every few events, judged from a few places. Numbers that cannot be read
+    /// are reported when their turn comes.
+    pub fn has_mixed_runs(&self) -> bool {
+        const PLACES: usize = 8;
+        const EVENTS: usize = 64;
+        let changes = |place: usize| {
+            let (start, mut scratch) = (self.len / PLACES * place, Vec::new());
+            let part = self.columns[0].part(start..self.len.min(start + EVENTS));
+            let runs = part.ok()?.wholes(&mut scratch).ok()?;
+            Some(runs.windows(2).filter(|pair| pair[0] != pair[1]).count())
+        };
+        self.plan.run.is_some() && (0..PLACES).filter_map(changes).sum::<usize>() > 2 * PLACES
+    }
+
     /// Lends `work` the events in `range`, of which there is at least one. Errors count events from the
     /// table's first.
     pub fn with_sample<T>(

@@ -1,7 +1,7 @@
 //! Shares the events of a table among threads.
 //!
-//! Neither a sum nor an error may depend on the number of threads. So the events are cut into parts by their
-//! number alone, threads take the parts in order, and the results come back in that order.
+//! Neither a sum nor an error may depend on the number of threads. So the events are cut into parts without
+//! regard to it, threads take the parts in order, and the results come back in that order.
 
 use std::num::NonZero;
 use std::ops::Range;
@@ -15,6 +15,9 @@ use crate::chunk::{Columns, Scratch};
 
 /// So many events' converted columns stay in the second-level cache.
 const CHUNK: usize = 4096;
+
+/// Where runs are mixed, so many events are needed for each row of a run table to fill its vectors.
+const MIXED_CHUNK: usize = 1 << 17;
 
 /// A thread is started only for at least this many events.
 const EVENTS_PER_THREAD: usize = 1 << 15;
@@ -39,15 +42,17 @@ pub fn in_parts<T: Send, Sums: Send>(
                 .map_or(1, NonZero::get),
         ),
     };
+    let is_mixed = results.len() > CHUNK && columns.has_mixed_runs();
+    let chunk = if is_mixed { MIXED_CHUNK } else { CHUNK };
     let step = match size_of::<Sums>() {
-        0 => CHUNK,
-        _ => (results.len().div_ceil(MOST_PARTS)).max(EVENTS_PER_THREAD),
+        0 => chunk,
+        _ => (results.len().div_ceil(MOST_PARTS)).max(EVENTS_PER_THREAD.max(chunk)),
     };
     let parts = Mutex::new((0..).step_by(step).zip(results.chunks_mut(step)));
     let next = || parts.lock().ok()?.next();
     let on_part = |first: usize, results: &mut [T], scratch: &mut Scratch| {
         let mut sums = start();
-        for (first, results) in (first..).step_by(CHUNK).zip(results.chunks_mut(CHUNK)) {
+        for (first, results) in (first..).step_by(chunk).zip(results.chunks_mut(chunk)) {
             let events = first..first + results.len();
             columns.with_sample(events.clone(), scratch, |sample| {
                 work(events, sample, results, &mut sums)

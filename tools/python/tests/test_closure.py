@@ -136,6 +136,39 @@ def test_the_first_impossible_event_is_named(threads):
     assert "event 70001" in closure.warnings[0]
 
 
+def test_events_in_random_order_weigh_and_warn_as_in_the_order_of_their_runs():
+    text = """setup s {
+        var x;
+        item a { efficiency: 1, expected: x < 0.9 }
+        item b { efficiency: 1 }
+        item c { efficiency: binned(x, [0, 0.5, 1], [0, 0.5]), prescale: 1, expected: x < 0.9 }
+        counter a, b;
+    }"""
+    runs = {"run": [1, 2, 3], "lumi": [1, 1, 1], "a": [1, 2, 4], "b": [0, 6, 2]}
+    random, size = np.random.default_rng(1), 140_000
+    run, count = random.integers(1, 4, size), random.integers(12, size=size)
+    x = random.uniform(0.5, 0.9, size)
+    events = pd.DataFrame({"run": run, "x": x, "c": random.random(size) < 0.5})
+    events["a"] = count % np.array(runs["a"])[run - 1] == 0
+    events["b"] = (count % np.array([1, 6, 2])[run - 1] == 0) & (run > 1)
+    # Of each pair of odd events, the earlier is in the later run.
+    events.loc[[10, 20]] = [(3, 0.2, True, True, True), (2, 0.2, True, True, True)]
+    events.loc[[30, 40]] = [(3, 0.95, False, False, True), (2, 0.95, False, False, True)]
+    setup = unprescale.loads(text, runs, threads=2)
+    in_order = events.sort_values("run", kind="stable")
+    np.testing.assert_array_equal(
+        setup.weigh(events, check=False)[in_order.index], setup.weigh(in_order, check=False)
+    )
+    mixed, plain = setup.closure(events), setup.closure(in_order)
+    assert mixed.impossible == plain.impossible == 2
+    for ours, theirs in zip(mixed.comparisons, plain.comparisons, strict=True):
+        assert (ours.seen, ours.predicted) == (theirs.seen, pytest.approx(theirs.predicted))
+    efficiency, blind, impossible = mixed.warnings
+    assert "efficiency 0 in 2 events" in efficiency and "(first: event 10)" in efficiency
+    assert blind.startswith("2 events could not") and "(first: event 30," in blind
+    assert "impossible under the setup (first: event 10)" in impossible
+
+
 PAIR = """setup pair {
     var x;
     item a { efficiency: x, expected: x < 2 }

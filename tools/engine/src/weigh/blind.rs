@@ -13,7 +13,6 @@ use unprescale::internal::{Method, Model};
 use unprescale_compiler::circuit::{BitTest, Circuit, Node, Op, Question};
 use unprescale_compiler::setup::{Condition, Source};
 
-use super::error::Location;
 use super::weigher::Weigher;
 use crate::text::{count_of, percent};
 
@@ -67,7 +66,7 @@ fn stretches(weigher: &Weigher) -> BTreeMap<Vec<Vec<usize>>, f64> {
         let Some(lumi) = row.lumi.filter(|&lumi| lumi > 0.0) else {
             continue;
         };
-        let keeps = engine.schema().inputs(row.settings);
+        let keeps = engine.schema().chances(row.settings);
         let disabled = (0..engine.setup().items.len()).filter(|&item| keeps[item] == 0.0);
         let disabled = Vec::from_iter(disabled);
         let part = if weigher.is_averaged() {
@@ -144,14 +143,22 @@ fn can_hold(
 }
 
 impl Loss {
-    /// Counts events, given the share that is blind to each.
-    pub fn add(&mut self, shares: &[f64], weights: &[f64], locate: impl Fn(usize) -> Location) {
-        for (event, (&share, &weight)) in shares.iter().zip(weights).enumerate() {
+    /// Counts events, given the share that is blind to each. `first` keeps the lowest of their `places`,
+    /// with its share.
+    pub fn add(
+        &mut self,
+        [shares, weights]: [&[f64]; 2],
+        places: &[usize],
+        first: &mut Option<(usize, f64)>,
+    ) {
+        for (&place, (&share, &weight)) in places.iter().zip(shares.iter().zip(weights)) {
             // A share of 1 is left for events in rows without luminosity, which have a warning of their own.
             if (LEAST_SHARE..1.0 - f64::EPSILON).contains(&share) && weight > 0.0 {
                 self.events += 1;
                 self.lost += weight * share / (1.0 - share);
-                (self.first).get_or_insert_with(|| (locate(event).to_string(), share));
+                if first.is_none_or(|(first, _)| place < first) {
+                    *first = Some((place, share));
+                }
             }
         }
     }

@@ -17,9 +17,9 @@ use super::counts::Counts;
 use super::error::{Location, WeighError};
 use super::lumi::{events_without_lumi, lumi_without_events};
 use super::summary::{ChainShare, Summary};
-use super::suspects::Suspects;
+use super::suspects::{Hits, Suspects};
 use super::weigher::{Sample, Weigher};
-use crate::evaluator::{Evaluator, Scratch};
+use crate::evaluator::{Evaluator, Scratch, in_order_of};
 use crate::text::count_of;
 
 /// Nodes are evaluated for so many events at a time that they give about this many numbers, which stay in the cache.
@@ -57,6 +57,14 @@ pub struct Census {
     suspects: Option<(Suspects, Range<usize>)>,
     closure: Option<(ClosureTest, Range<usize>)>,
     blind_share: Option<usize>,
+}
+
+/// The events that warnings name, by their places in a sample.
+#[derive(Default)]
+struct Named {
+    conditions: Vec<Hits>,
+    impossible: Hits,
+    blind: Option<(usize, f64)>,
 }
 
 impl Census {
@@ -148,41 +156,59 @@ impl Census {
         if let Some((suspects, _)) = &self.suspects {
             counts.findings = suspects.search_bits(events, &rows, absent, locate);
         }
-        let step = self.events_at_a_time;
-        let mut scratch = Scratch::default();
-        for (part, (rows, weights)) in rows.chunks(step).zip(weights.chunks(step)).enumerate() {
-            let events = events.part(part * step, rows.len());
-            let columns =
-                (self.evaluator).evaluate_into(self.weigher.runs(), rows, events, &mut scratch);
-            let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
-            self.count_columns(&mut counts, &columns, weights, |event| {
-                locate(part * step + event)
-            });
+        let is_mixed = self.evaluator.goes_row_by_row() && !rows.is_sorted();
+        let named = if is_mixed {
+            let places = in_order_of(&rows);
+            let rows = Vec::from_iter(places.iter().map(|&event| rows[event]));
+            let weights = Vec::from_iter(places.iter().map(|&event| weights[event]));
+            events.gather(places.iter().copied(), |events| {
+                self.count_columns(&mut counts, events, [&rows, &places], &weights)
+            })
+        } else {
+            let places = Vec::from_iter(0..rows.len());
+            self.count_columns(&mut counts, events, [&rows, &places], weights)
+        };
+        if let Some((suspects, _)) = &self.suspects {
+            suspects.note(&named.conditions, &mut counts.findings, locate);
         }
+        let name = |event| locate(event).to_string();
+        counts.first_impossible = named.impossible.first.map(name);
+        counts.loss.first = named.blind.map(|(event, share)| (name(event), share));
         Ok(counts)
     }
 
+    /// Evaluates the nodes, and hands each check its columns. `places` has each event's place in the sample.
     fn count_columns(
         &self,
         counts: &mut Counts,
-        columns: &[&[f64]],
+        events: Events<'_, u64>,
+        [rows, places]: [&[usize]; 2],
         weights: &[f64],
-        locate: impl Fn(usize) -> Location,
-    ) {
-        let accepts = &columns[..self.chains];
-        counts.add_chains(accepts, weights);
-        if let Some((suspects, own)) = &self.suspects {
-            suspects.search_conditions(&columns[own.clone()], &mut counts.findings, &locate);
+    ) -> Named {
+        let (mut named, mut scratch) = (Named::default(), Scratch::default());
+        for start in (0..rows.len()).step_by(self.events_at_a_time) {
+            let part = start..rows.len().min(start + self.events_at_a_time);
+            let (rows, events) = (&rows[part.clone()], events.part(start, part.len()));
+            let (places, weights) = (&places[part.clone()], &weights[part]);
+            let columns =
+                (self.evaluator).evaluate_into(self.weigher.runs(), rows, events, &mut scratch);
+            let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+            let accepts = &columns[..self.chains];
+            counts.add_chains(accepts, weights);
+            if let Some((suspects, own)) = &self.suspects {
+                suspects.search_conditions(&columns[own.clone()], places, &mut named.conditions);
+            }
+            if let Some((test, own)) = &self.closure {
+                for event in test.add(&mut counts.closure, accepts, &columns[own.clone()], weights)
+                {
+                    named.impossible.add(places[event]);
+                }
+            }
+            if let Some(shares) = self.blind_share {
+                (counts.loss).add([columns[shares], weights], places, &mut named.blind);
+            }
         }
-        if let Some((test, own)) = &self.closure
-            && let Some(event) =
-                test.add(&mut counts.closure, accepts, &columns[own.clone()], weights)
-        {
-            (counts.first_impossible).get_or_insert_with(|| locate(event).to_string());
-        }
-        if let Some(shares) = self.blind_share {
-            counts.loss.add(columns[shares], weights, &locate);
-        }
+        named
     }
 
     /// Each event's row, which is also marked in `seen`.

@@ -49,14 +49,14 @@ impl ClosureTest {
         Self { plan }
     }
 
-    /// Counts events, and returns the first that is impossible. `columns` are those of the test's nodes.
+    /// Counts events, and returns those that are impossible. `columns` are those of the test's nodes.
     pub fn add(
         &self,
         sums: &mut ClosureSums,
         accepts: &[&[f64]],
         columns: &[&[f64]],
         weights: &[f64],
-    ) -> Option<usize> {
+    ) -> Vec<usize> {
         let (limited, probabilities) = columns.split_at(2 * self.plan.limited.len());
         let (any, chains, joints) = match probabilities.split_first() {
             Some((any, rest)) => {

@@ -39,6 +39,21 @@ struct Seeded {
     are_seeds_observed: bool,
 }
 
+/// Some events of a sample, which may be met in any order.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Hits {
+    count: u64,
+    /// The lowest place.
+    pub first: Option<usize>,
+}
+
+impl Hits {
+    pub fn add(&mut self, place: usize) {
+        self.count += 1;
+        self.first = Some(self.first.map_or(place, |first| first.min(place)));
+    }
+}
+
 /// What has been found.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Findings {
@@ -75,7 +90,7 @@ impl Suspects {
         let mut disabled = vec![0; words * runs.rows().iter().len()];
         let mut prescaled = disabled.clone();
         for (index, row) in runs.rows().iter().enumerate() {
-            for (item, &keep) in engine.schema().inputs(row.settings)[..items]
+            for (item, &keep) in engine.schema().chances(row.settings)[..items]
                 .iter()
                 .enumerate()
             {
@@ -147,18 +162,22 @@ impl Suspects {
         findings
     }
 
-    pub fn search_conditions(
-        &self,
-        columns: &[&[f64]],
-        findings: &mut Findings,
-        locate: impl Fn(usize) -> Location,
-    ) {
-        for (&item, holds) in self.fallible.iter().zip(columns) {
-            let count = holds.iter().filter(|&&holds| holds != 0.0).count() as u64;
-            if count > 0 {
-                findings.add(item, Cause::NoEfficiency, count, || {
-                    locate(holds.iter().take_while(|&&holds| holds == 0.0).count())
-                });
+    /// Adds to the `hits` of each condition the events that meet it. `places` has their places in the sample.
+    pub fn search_conditions(&self, columns: &[&[f64]], places: &[usize], hits: &mut Vec<Hits>) {
+        hits.resize(columns.len(), Hits::default());
+        for (hits, holds) in hits.iter_mut().zip(columns) {
+            if holds.iter().fold(0, |any, holds| any | holds.to_bits()) != 0 {
+                let events = holds.iter().zip(places).filter(|(holds, _)| **holds != 0.0);
+                events.for_each(|(_, &place)| hits.add(place));
+            }
+        }
+    }
+
+    /// Notes the hits of a whole sample.
+    pub fn note(&self, hits: &[Hits], findings: &mut Findings, locate: &dyn Fn(usize) -> Location) {
+        for (&item, hits) in self.fallible.iter().zip(hits) {
+            if let Some(first) = hits.first {
+                findings.add(item, Cause::NoEfficiency, hits.count, || locate(first));
             }
         }
     }
