@@ -154,7 +154,7 @@ impl Drawn {
             .objects
             .iter()
             .map(|(_, count, _)| count.quantile(0.9).max(0.0));
-        let size = ((BATCH_OBJECTS / many.sum::<f64>()) as u64).clamp(1, BATCH);
+        let size = ((BATCH_OBJECTS / many.sum::<f64>().max(1.0)) as u64).clamp(1, BATCH);
         let count = self.ends[self.ends.len() - 1];
         (0..count.div_ceil(size)).map(move |batch| batch * size..count.min((batch + 1) * size))
     }
@@ -246,4 +246,32 @@ fn share_out(events: u64, schedule: &Schedule, seed: u64) -> Result<Vec<u64>, St
             .map_or(0, |earlier| earlier.sample(&mut generator));
     }
     Ok(ends)
+}
+
+#[cfg(test)]
+mod tests {
+    use unprescale_engine::Engine;
+
+    use super::{BATCH, Drawn, Schedule};
+
+    #[test]
+    fn batches_are_full_unless_events_have_many_objects() {
+        let plain = "setup s { item a { efficiency: 0.5, prescale: 2 } }";
+        let with_objects = "setup s {
+            objects mu { leg m { efficiency: 0.5 } }
+            item a { requires: has(m), prescale: 2 }
+        }";
+        for (text, draws, size) in [
+            (plain, &[][..], BATCH),
+            (with_objects, &["mu=0"], BATCH),
+            (with_objects, &["mu=poisson(2)"], BATCH),
+            (with_objects, &["mu=256"], 512),
+        ] {
+            let engine = Engine::new(unprescale_compiler::compile(text).unwrap());
+            let schedule = Schedule::new(&engine, None).unwrap();
+            let draws = Vec::from_iter(draws.iter().map(|draw| draw.parse().unwrap()));
+            let drawn = Drawn::new(engine.setup(), &schedule, 1, 10_000, &draws).unwrap();
+            assert_eq!(drawn.batches().next(), Some(0..size), "{draws:?}");
+        }
+    }
 }
