@@ -28,11 +28,11 @@ pub(crate) fn entry_field(data_type: DataType, is_nullable: bool) -> FieldRef {
 }
 
 /// Where each list starts and ends among the values. A null list is empty, whatever it spans.
-fn bounds(lists: &dyn Array) -> Option<(Vec<Range<usize>>, &ArrayRef)> {
-    fn of<O: OffsetSizeTrait>(lists: &GenericListArray<O>) -> (Vec<Range<usize>>, &ArrayRef) {
+fn bounds(lists: &dyn Array) -> Option<(Vec<Range<usize>>, ArrayRef)> {
+    fn of<O: OffsetSizeTrait>(lists: &GenericListArray<O>) -> (Vec<Range<usize>>, ArrayRef) {
         let offsets = lists.value_offsets().array_windows();
         let ranges = offsets.map(|[start, end]| start.as_usize()..end.as_usize());
-        (ranges.collect(), lists.values())
+        (ranges.collect(), Arc::clone(lists.values()))
     }
     let (mut ranges, values) = match *lists.data_type() {
         DataType::List(_) => of(lists.as_list::<i32>()),
@@ -40,7 +40,11 @@ fn bounds(lists: &dyn Array) -> Option<(Vec<Range<usize>>, &ArrayRef)> {
         DataType::FixedSizeList(_, len) => {
             let range = |row| row * len as usize..(row + 1) * len as usize;
             let ranges = (0..lists.len()).map(range).collect();
-            (ranges, lists.as_fixed_size_list().values())
+            (ranges, Arc::clone(lists.as_fixed_size_list().values()))
+        }
+        // Writers that never saw a value cannot know that the column is one of lists.
+        _ if lists.logical_null_count() == lists.len() => {
+            (vec![0..0; lists.len()], new_null_array(&DataType::Null, 0))
         }
         _ => return None,
     };
@@ -60,7 +64,7 @@ pub(super) fn entries(lists: &dyn Array, entry: usize) -> Option<ArrayRef> {
     }
     let index = |range: Range<usize>| (entry < range.len()).then(|| (range.start + entry) as u64);
     let indices: UInt64Array = ranges.into_iter().map(index).collect();
-    take(values, &indices, None).ok()
+    take(&values, &indices, None).ok()
 }
 
 /// A column of any of Arrow's types of list, with no entries but its own.
@@ -73,10 +77,6 @@ pub(crate) struct Flat {
 impl Flat {
     /// `None` for a type that is no list.
     pub fn of(lists: &dyn Array) -> Option<Self> {
-        if *lists.data_type() == DataType::Null {
-            let (offsets, entries) = (vec![0; lists.len() + 1], lists.slice(0, 0));
-            return Some(Self { offsets, entries });
-        }
         let (ranges, values) = bounds(lists)?;
         let mut offsets = Vec::with_capacity(ranges.len() + 1);
         let mut total = 0;
@@ -90,7 +90,7 @@ impl Flat {
             values.slice(start, total)
         } else {
             let indices = ranges.into_iter().flatten().map(|index| index as u64);
-            take(values, &UInt64Array::from_iter_values(indices), None).ok()?
+            take(&values, &UInt64Array::from_iter_values(indices), None).ok()?
         };
         Some(Self { offsets, entries })
     }

@@ -122,6 +122,17 @@ fn every_spelling_of_a_list_gives_the_same_objects() {
 }
 
 #[test]
+fn a_column_without_any_value_is_one_of_empty_lists() {
+    let folder = tempfile::tempdir().unwrap();
+    for stored in [DataType::Null, DataType::Int64, DataType::Utf8] {
+        let columns = ["pt", "tight"].map(|name| (name, new_null_array(&stored, 2)));
+        let path = write(folder.path(), "in.parquet", columns.to_vec());
+        let events = batch(&path, muons()).unwrap();
+        assert_eq!(shown(&events), "[0, 0, 0] [] [] [NaN, NaN]", "{stored}");
+    }
+}
+
+#[test]
 fn sliced_arrays_and_null_lists_that_span_entries_are_flattened() {
     let field = Arc::new(Field::new("item", DataType::Int32, true));
     let values = Arc::new(Int32Array::from_iter_values(0..8));
