@@ -53,7 +53,11 @@ fn run(bytes: &[u8]) -> Option<()> {
     let target = Target::create(Some(&to), &[]).unwrap();
     let output = unless_refused(Extension::new(&inputs, target, None, &["weight"]))?;
     assert_readable(unless_refused(WEIGHER.weigh_files(output, false, Default::default(), |_| ()))?);
-    assert_eq!(events(&open(&to).unwrap()).unwrap(), before);
+    match events(&open(&to).unwrap()) {
+        // Only the first jet is read. If a later one is no number, the lists are kept as text.
+        Err(error) if error.to_string().ends_with("not a list, but holds Utf8") => {}
+        after => assert_eq!(after.unwrap(), before),
+    }
     Some(())
 }
 

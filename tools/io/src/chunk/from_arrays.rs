@@ -32,7 +32,8 @@ impl<'a> Arrays<'a> {
             return Ok(Arc::clone(array));
         };
         entries(array, entry).ok_or_else(|| {
-            (self.file).column_error(Source::whole(source.column), "it is not a list")
+            let cause = format!("it is not a list, but holds {}", array.data_type());
+            (self.file).column_error(Source::whole(source.column), cause)
         })
     }
 

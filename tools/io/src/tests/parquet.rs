@@ -212,7 +212,7 @@ fn bad_columns_are_named() {
         (
             "Muon_pt",
             Arc::new(Float32Array::from(vec![1.0; 3])),
-            "column `Muon_pt`: it is not a list",
+            "column `Muon_pt`: it is not a list, but holds Float32",
         ),
     ];
     for (name, array, message) in faults {
