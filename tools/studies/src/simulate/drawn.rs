@@ -258,14 +258,14 @@ mod tests {
     fn batches_are_full_unless_events_have_many_objects() {
         let plain = "setup s { item a { efficiency: 0.5, prescale: 2 } }";
         let with_objects = "setup s {
-            objects mu { leg m { efficiency: 0.5 } }
+            objects mu { var pt; leg m { efficiency: 0.5 } }
             item a { requires: has(m), prescale: 2 }
         }";
         for (text, draws, size) in [
             (plain, &[][..], BATCH),
-            (with_objects, &["mu=0"], BATCH),
-            (with_objects, &["mu=poisson(2)"], BATCH),
-            (with_objects, &["mu=256"], 512),
+            (with_objects, &["mu=0", "mu.pt=1"], BATCH),
+            (with_objects, &["mu=poisson(2)", "mu.pt=1"], BATCH),
+            (with_objects, &["mu=256", "mu.pt=1"], 512),
         ] {
             let engine = Engine::new(unprescale_compiler::compile(text).unwrap());
             let schedule = Schedule::new(&engine, None).unwrap();
